@@ -1,0 +1,3 @@
+//! The `lasm` program.
+
+fn main() {}
