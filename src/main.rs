@@ -1,3 +1,29 @@
-//! The `lasm` program.
+//! The `lasm` program: arguments, files, threads and the rendering of diagnostics around the libraries.
 
-fn main() {}
+#[allow(dead_code, unused_imports)]
+mod batch;
+mod commands;
+#[allow(dead_code, unused_imports)]
+mod files;
+mod limits;
+#[allow(dead_code, unused_imports)]
+mod report;
+
+use std::process::ExitCode;
+
+use clap::Parser;
+
+use crate::commands::Cli;
+use crate::report::Reporter;
+
+#[allow(unreachable_code, unused_variables)]
+fn main() -> ExitCode {
+    // A write past the file size limit then fails like any other, instead of killing the process.
+    #[cfg(unix)]
+    let _ = signal_hook::flag::register(signal_hook::consts::SIGXFSZ, std::sync::Arc::default());
+
+    let cli = Cli::parse();
+    let reporter = Reporter::new(cli.message_format);
+    cli.command.run(&reporter);
+    ExitCode::from(reporter.status())
+}

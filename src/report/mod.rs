@@ -1,0 +1,109 @@
+//! Everything that the program tells the user besides its outputs: diagnostics, progress and the exit status.
+
+mod human;
+mod json;
+
+use std::io::{self, IsTerminal, Write};
+use std::sync::OnceLock;
+use std::sync::atomic::{AtomicBool, AtomicU8, Ordering};
+
+use indicatif::{ProgressBar, ProgressStyle};
+use lasm_base::{Diagnostic, Diagnostics};
+
+pub(crate) use human::printable;
+
+/// The exit status for bad input, a finding, a difference or a failed program.
+pub(crate) const FAILURE: u8 = 1;
+const BAD_USAGE: u8 = 2;
+
+/// The forms that diagnostics take.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
+pub(crate) enum MessageFormat {
+    /// With source lines, in colour on a terminal
+    #[default]
+    Human,
+    /// One JSON object a line
+    Json,
+}
+
+/// Writes diagnostics, and remembers the exit status that they call for.
+#[derive(Debug)]
+pub(crate) struct Reporter {
+    format: MessageFormat,
+    json_to_stdout: AtomicBool,
+    status: AtomicU8,
+    progress: OnceLock<ProgressBar>,
+}
+
+impl Reporter {
+    pub(crate) fn new(format: MessageFormat) -> Self {
+        Self { format, json_to_stdout: false.into(), status: 0.into(), progress: OnceLock::new() }
+    }
+
+    pub(crate) fn format(&self) -> MessageFormat {
+        self.format
+    }
+
+    /// For a command whose diagnostics are its result: as JSON, they go to standard output.
+    pub(crate) fn treat_json_as_output(&self) {
+        self.json_to_stdout.store(true, Ordering::Relaxed);
+    }
+
+    /// Reports what was found in the input called `input`. An error makes the exit status 1.
+    pub(crate) fn report(&self, input: &str, diagnostics: &Diagnostics) {
+        if diagnostics.has_errors() {
+            self.fail();
+        }
+        let omitted = diagnostics.omitted();
+        let rest = (omitted > 0).then(|| Diagnostic::warning(format!("{omitted} more diagnostics are not shown")));
+        diagnostics.iter().chain(&rest).for_each(|diagnostic| self.write(Some(input), diagnostic));
+    }
+
+    /// Reports one error about the file called `file`.
+    pub(crate) fn error(&self, file: &str, message: impl Into<String>) {
+        self.report(file, &Diagnostic::error(message).into());
+    }
+
+    /// Reports arguments that make no sense together, which makes the exit status 2.
+    pub(crate) fn bad_usage(&self, message: impl Into<String>) {
+        self.status.fetch_max(BAD_USAGE, Ordering::Relaxed);
+        self.write(None, &Diagnostic::error(message));
+    }
+
+    /// Makes the exit status 1 without a message.
+    pub(crate) fn fail(&self) {
+        self.status.fetch_max(FAILURE, Ordering::Relaxed);
+    }
+
+    pub(crate) fn status(&self) -> u8 {
+        self.status.load(Ordering::Relaxed)
+    }
+
+    /// Adds `steps` to the progress bar, which appears if standard error is a terminal.
+    pub(crate) fn expect_steps(&self, steps: u64) {
+        if self.format == MessageFormat::Human && io::stderr().is_terminal() {
+            let style = || ProgressStyle::with_template("{bar:40} {pos}/{len}").expect("the template is valid");
+            self.progress.get_or_init(|| ProgressBar::new(0).with_style(style())).inc_length(steps);
+        }
+    }
+
+    pub(crate) fn step(&self) {
+        self.progress.get().inspect(|bar| bar.inc(1));
+    }
+
+    pub(crate) fn end_progress(&self) {
+        self.progress.get().inspect(|bar| bar.finish_and_clear());
+    }
+
+    fn write(&self, input: Option<&str>, diagnostic: &Diagnostic) {
+        let write = || match self.format {
+            MessageFormat::Human => anstream::stderr().write_all(human::render(input, diagnostic).as_bytes()),
+            MessageFormat::Json if self.json_to_stdout.load(Ordering::Relaxed) => {
+                io::stdout().write_all(json::render(input, diagnostic).as_bytes())
+            }
+            MessageFormat::Json => io::stderr().write_all(json::render(input, diagnostic).as_bytes()),
+        };
+        // If the messages cannot be written, there is nowhere left to say so.
+        let _ = self.progress.get().map_or_else(write, |bar| bar.suspend(write));
+    }
+}
