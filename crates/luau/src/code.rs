@@ -1,0 +1,151 @@
+//! Instructions as they stand in a function's code.
+
+use crate::instructions::Op;
+use crate::operands::{Field, OperandKind};
+use crate::version::Version;
+
+/// One instruction: its kind, and its bits exactly as they are stored.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Instruction {
+    /// The kind.
+    pub op: Op,
+    /// The first word.
+    pub word: u32,
+    /// The AUX word, or 0 for a kind that has none.
+    pub aux: u32,
+}
+
+impl Instruction {
+    /// An instruction whose operands are all 0.
+    #[inline]
+    pub fn new(op: Op) -> Self {
+        Self { op, word: op.number().into(), aux: 0 }
+    }
+
+    /// An instruction with these three bytes.
+    #[inline]
+    pub fn abc(op: Op, a: u8, b: u8, c: u8) -> Self {
+        Self { op, word: u32::from_le_bytes([op.number(), a, b, c]), aux: 0 }
+    }
+
+    /// The instruction that starts at word `pc`, unless `version` lacks its opcode or its AUX word is cut off.
+    #[inline]
+    pub fn decode(code: &[u32], pc: usize, version: Version) -> Option<Self> {
+        let word = *code.get(pc)?;
+        let op = Op::from_number(word as u8, version)?;
+        let aux = if op.words() == 2 { *code.get(pc + 1)? } else { 0 };
+        Some(Self { op, word, aux })
+    }
+
+    /// Adds the instruction's words to `code`.
+    #[inline]
+    pub fn append_to(self, code: &mut Vec<u32>) {
+        code.push(self.word);
+        if self.op.words() == 2 {
+            code.push(self.aux);
+        }
+    }
+
+    /// Both words, laid out as in [`Field::mask`].
+    #[inline]
+    pub fn bits(self) -> u64 {
+        u64::from(self.aux) << 32 | u64::from(self.word)
+    }
+
+    /// The value of a field.
+    #[inline]
+    pub fn get(self, field: Field) -> i64 {
+        field.extract(self.bits())
+    }
+
+    /// The instruction with `value`, which must be in [`Field::range`], in `field`.
+    #[inline]
+    #[must_use]
+    pub fn with(self, field: Field, value: i64) -> Self {
+        debug_assert!(field.range().contains(&value), "{value} does not fit {}", field.name());
+        let bits = field.insert(self.bits(), value);
+        Self { op: self.op, word: bits as u32, aux: (bits >> 32) as u32 }
+    }
+
+    /// Field A.
+    #[inline]
+    pub fn a(self) -> u8 {
+        (self.word >> 8) as u8
+    }
+
+    /// Field B.
+    #[inline]
+    pub fn b(self) -> u8 {
+        (self.word >> 16) as u8
+    }
+
+    /// Field C.
+    #[inline]
+    pub fn c(self) -> u8 {
+        (self.word >> 24) as u8
+    }
+
+    /// Field D.
+    #[inline]
+    pub fn d(self) -> i16 {
+        (self.word >> 16) as i16
+    }
+
+    /// The slot of the constant operand. In a damaged chunk it may be out of range, or negative.
+    #[inline]
+    pub fn constant(self) -> Option<i64> {
+        self.op.constant_operand().map(|operand| self.get(operand.field))
+    }
+
+    /// The word that this instruction can jump to if it stands at `pc`. For a fast call, that is the word after its
+    /// `CALL`. In a damaged chunk it may be outside the code.
+    #[inline]
+    pub fn target(self, pc: usize) -> Option<i64> {
+        let operand = self.op.jump_operand()?;
+        Some(pc as i64 + 1 + self.get(operand.field) + i64::from(operand.kind == OperandKind::AfterCall))
+    }
+
+    /// The instruction, standing at `pc`, with `target` as its [`target`](Self::target), if it reaches that far.
+    #[inline]
+    pub fn aimed_at(self, pc: usize, target: usize) -> Option<Self> {
+        let operand = self.op.jump_operand()?;
+        let offset = target as i64 - pc as i64 - 1 - i64::from(operand.kind == OperandKind::AfterCall);
+        operand.field.range().contains(&offset).then(|| self.with(operand.field, offset))
+    }
+}
+
+/// Walks code from its start. Each item is a word's position and the instruction there, or `None` for a word that
+/// [does not decode](Instruction::decode).
+#[derive(Clone, Debug)]
+pub struct Instructions<'a> {
+    code: &'a [u32],
+    pc: usize,
+    version: Version,
+}
+
+impl<'a> Instructions<'a> {
+    /// The instructions of `code`.
+    pub fn new(code: &'a [u32], version: Version) -> Self {
+        Self { code, pc: 0, version }
+    }
+}
+
+impl Iterator for Instructions<'_> {
+    type Item = (usize, Option<Instruction>);
+
+    #[inline]
+    fn next(&mut self) -> Option<Self::Item> {
+        let pc = self.pc;
+        (pc < self.code.len()).then(|| {
+            let instruction = Instruction::decode(self.code, pc, self.version);
+            self.pc += instruction.map_or(1, |instruction| instruction.op.words());
+            (pc, instruction)
+        })
+    }
+}
+
+/// The hash slot in which the VM looks for `key` first. It is only a hint: any value is safe.
+pub fn predicted_slot(key: &[u8]) -> u8 {
+    let mix = |hash: u32, &byte: &u8| hash ^ (hash << 5).wrapping_add(hash >> 2).wrapping_add(byte.into());
+    key.iter().rev().fold(key.len() as u32, mix) as u8
+}

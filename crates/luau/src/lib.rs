@@ -1,0 +1,45 @@
+//! Luau bytecode chunks of versions 1 to 14, as data.
+//!
+//! [`read`] turns bytes into a [`Chunk`] and [`write()`] turns it back. Whatever reads comes back byte for byte.
+//!
+//! ```
+//! use lasm_luau::{Chunk, Instruction, Op, Proto, Version};
+//!
+//! let mut main = Proto::default();
+//! Instruction::abc(Op::Return, 0, 1, 0).append_to(&mut main.code);
+//! let mut chunk = Chunk::new(Version::V6);
+//! chunk.protos.push(main);
+//!
+//! let bytes = lasm_luau::write(&chunk)?;
+//! let again = lasm_luau::read(&bytes)?;
+//! assert_eq!(again, chunk);
+//! assert_eq!(again.protos[0].instructions(again.version).next().unwrap().1.unwrap().op, Op::Return);
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+
+mod builtins;
+mod code;
+mod constant;
+mod frame;
+mod instructions;
+mod lines;
+mod model;
+mod operands;
+mod read;
+mod types;
+mod version;
+mod wire;
+mod write;
+
+pub use builtins::{builtin_id, builtin_path, builtin_paths};
+pub use code::{Instruction, Instructions, predicted_slot};
+pub use constant::{Class, Constant, Import};
+pub use instructions::Op;
+pub use lasm_base::ReadError;
+pub use lines::Lines;
+pub use model::{Chunk, DebugInfo, FeedbackSlot, Local, Proto, Spelling, StringRef, UserdataName};
+pub use operands::{Access, ConstantKind, Derived, Field, Operand, OperandKind};
+pub use read::{read, read_constant, read_types};
+pub use types::{Type, TypeInfo, TypedRange, Types};
+pub use version::Version;
+pub use write::{WriteError, write, write_constant, write_types};

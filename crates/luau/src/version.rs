@@ -1,0 +1,102 @@
+//! Bytecode versions, and which parts of the format each one has.
+
+use std::fmt;
+
+/// A bytecode version that this library knows.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Version(u8);
+
+impl Version {
+    /// The first open-source release.
+    pub const V1: Self = Self(1);
+    /// Adds the line on which a function is defined.
+    pub const V2: Self = Self(2);
+    /// Replaces the old loop and comparison forms.
+    pub const V3: Self = Self(3);
+    /// Adds flags, type information and floor division.
+    pub const V4: Self = Self(4);
+    /// Adds vector constants, `SUBRK` and `DIVRK`.
+    pub const V5: Self = Self(5);
+    /// Adds `FASTCALL3`.
+    pub const V6: Self = Self(6);
+    /// Adds table templates with values.
+    pub const V7: Self = Self(7);
+    /// Adds integer constants.
+    pub const V8: Self = Self(8);
+    /// Adds the userdata field instructions.
+    pub const V9: Self = Self(9);
+    /// Adds classes.
+    pub const V10: Self = Self(10);
+    /// Adds feedback slots.
+    pub const V11: Self = Self(11);
+    /// Adds function sizes and costs.
+    pub const V12: Self = Self(12);
+    /// Adds double-precision vector constants.
+    pub const V13: Self = Self(13);
+    /// Adds `FASTPCALL`.
+    pub const V14: Self = Self(14);
+    /// The newest version known. A later release of this library may raise it.
+    pub const NEWEST: Self = Self::V14;
+
+    /// The number that Luau gives to formats still in development.
+    const UNSTABLE: u32 = 100;
+
+    /// The version with this number, or why there is none.
+    pub fn new(number: u32) -> Result<Self, String> {
+        let newest = Self::NEWEST;
+        match u8::try_from(number) {
+            Ok(number) if (1..=newest.0).contains(&number) => Ok(Self(number)),
+            _ if number == Self::UNSTABLE => Err(format!(
+                "bytecode version 100 is Luau's unstable format, which changes between releases; \
+                 lasm knows versions 1 to {newest}"
+            )),
+            Ok(0) => Err(format!("there is no bytecode version 0; lasm knows versions 1 to {newest}")),
+            _ => Err(format!("bytecode version {number} is newer than lasm knows, which is versions 1 to {newest}")),
+        }
+    }
+
+    /// Every version, oldest first.
+    pub fn all() -> impl DoubleEndedIterator<Item = Self> {
+        (1..=Self::NEWEST.0).map(Self)
+    }
+
+    /// The first byte of a chunk of this version.
+    pub const fn number(self) -> u8 {
+        self.0
+    }
+
+    /// Whether functions record the line on which they are defined.
+    pub fn has_line_defined(self) -> bool {
+        self >= Self::V2
+    }
+
+    /// Whether the chunk has a types version, and functions have flags and type information.
+    pub fn has_types(self) -> bool {
+        self >= Self::V4
+    }
+
+    /// Whether functions have feedback slots.
+    pub fn has_feedback(self) -> bool {
+        self >= Self::V11
+    }
+
+    /// Whether functions start with their size, and inlinable ones end with their cost.
+    pub fn has_sizes(self) -> bool {
+        self >= Self::V12
+    }
+
+    /// The newest types version that every VM for this version reads, or 0 where there is none.
+    pub fn usual_types_version(self) -> u8 {
+        match self.0 {
+            ..=3 => 0,
+            4 | 5 => 1,
+            _ => 3,
+        }
+    }
+}
+
+impl fmt::Display for Version {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.0.fmt(f)
+    }
+}
