@@ -72,37 +72,53 @@ impl Import {
     }
 }
 
+/// By tag: the first version that has a kind of constant, and the kind in words.
+const KINDS: [(Version, &str); 12] = [
+    (Version::V1, "nil"),
+    (Version::V1, "a boolean"),
+    (Version::V1, "a number"),
+    (Version::V1, "a string"),
+    (Version::V1, "an import"),
+    (Version::V1, "a table"),
+    (Version::V1, "a function"),
+    (Version::V5, "a vector"),
+    (Version::V7, "a table with values"),
+    (Version::V8, "an integer"),
+    (Version::V10, "a class"),
+    (Version::V13, "a vector of doubles"),
+];
+
 impl Constant {
     /// The byte that starts it in a chunk.
     pub(crate) fn tag(&self) -> u8 {
-        self.row().0
+        match self {
+            Self::Nil => 0,
+            Self::Boolean(_) => 1,
+            Self::Number(_) => 2,
+            Self::String(_) => 3,
+            Self::Import(_) => 4,
+            Self::Table(_) => 5,
+            Self::Closure(_) => 6,
+            Self::Vector(_) => 7,
+            Self::TableWithValues(_) => 8,
+            Self::Integer(_) => 9,
+            Self::Class(_) => 10,
+            Self::DoubleVector(_) => 11,
+        }
     }
 
     /// The first version that has this kind of constant.
     pub fn since(&self) -> Version {
-        self.row().1
+        KINDS[usize::from(self.tag())].0
     }
 
     /// Its kind in words, with an article.
     pub fn describe(&self) -> &'static str {
-        self.row().2
+        KINDS[usize::from(self.tag())].1
     }
 
-    fn row(&self) -> (u8, Version, &'static str) {
-        match self {
-            Self::Nil => (0, Version::V1, "nil"),
-            Self::Boolean(_) => (1, Version::V1, "a boolean"),
-            Self::Number(_) => (2, Version::V1, "a number"),
-            Self::String(_) => (3, Version::V1, "a string"),
-            Self::Import(_) => (4, Version::V1, "an import"),
-            Self::Table(_) => (5, Version::V1, "a table"),
-            Self::Closure(_) => (6, Version::V1, "a function"),
-            Self::Vector(_) => (7, Version::V5, "a vector"),
-            Self::TableWithValues(_) => (8, Version::V7, "a table with values"),
-            Self::Integer(_) => (9, Version::V8, "an integer"),
-            Self::Class(_) => (10, Version::V10, "a class"),
-            Self::DoubleVector(_) => (11, Version::V13, "a vector of doubles"),
-        }
+    pub(crate) fn describe_tag(tag: u8) -> Option<&'static str> {
+        KINDS.get(usize::from(tag)).map(|&(_, description)| description)
     }
 
     /// Whether an operand of this kind takes the constant.

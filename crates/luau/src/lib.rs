@@ -17,20 +17,26 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+mod annotate;
 mod builtins;
 mod code;
 mod constant;
 mod frame;
+mod identify;
 mod instructions;
 mod lines;
 mod model;
+mod observe;
 mod operands;
 mod read;
+mod sizes;
+mod strip;
 mod types;
 mod version;
 mod wire;
 mod write;
 
+pub use annotate::{Annotation, annotate};
 pub use builtins::{builtin_id, builtin_path, builtin_paths};
 pub use code::{Instruction, Instructions, predicted_slot};
 pub use constant::{Class, Constant, Import};
@@ -38,8 +44,11 @@ pub use instructions::Op;
 pub use lasm_base::ReadError;
 pub use lines::Lines;
 pub use model::{Chunk, DebugInfo, FeedbackSlot, Local, Proto, Spelling, StringRef, UserdataName};
+pub use observe::Section;
 pub use operands::{Access, ConstantKind, Derived, Field, Operand, OperandKind};
 pub use read::{read, read_constant, read_types};
+pub use sizes::{FunctionSizes, Sizes, measure};
+pub use strip::{StripOptions, strip};
 pub use types::{Type, TypeInfo, TypedRange, Types};
 pub use version::Version;
 pub use write::{WriteError, write, write_constant, write_types};

@@ -5,8 +5,10 @@ use std::mem;
 use lasm_base::{ByteReader, ReadError};
 
 use crate::constant::{Class, Constant, Import};
+use crate::identify::explain;
 use crate::lines::Lines;
 use crate::model::{Chunk, DebugInfo, FeedbackSlot, Local, Proto, Spelling, StringRef, UserdataName};
+use crate::observe::{Observer, Section, Value};
 use crate::types::{Type, TypeInfo, TypedRange, Types};
 use crate::version::Version;
 use crate::wire::Scalar;
@@ -24,12 +26,18 @@ const SMALLEST_PROTO: usize = 10;
 /// assert!(error.reason().contains("200 strings"));
 /// ```
 pub fn read(bytes: &[u8]) -> Result<Chunk> {
-    Reader::new(bytes).chunk()
+    read_observed(bytes, ())
+}
+
+/// Reads a chunk, and shows `observer` each field on the way.
+pub(crate) fn read_observed<'a>(bytes: &'a [u8], observer: impl Observer<'a>) -> Result<Chunk> {
+    let read = Reader::new(bytes, observer).chunk();
+    read.map_err(|error| explain(bytes, error, |mended| Reader::new(mended, ()).chunk().is_ok()))
 }
 
 /// Reads one constant, from its tag on. It must fill `bytes`.
 pub fn read_constant(bytes: &[u8]) -> Result<Constant> {
-    let mut reader = Reader::new(bytes);
+    let mut reader = Reader::new(bytes, ());
     let constant = reader.constant()?;
     match reader.bytes.rest() {
         [] => Ok(constant),
@@ -39,19 +47,20 @@ pub fn read_constant(bytes: &[u8]) -> Result<Constant> {
 
 /// Reads a function's type block, without the length before it.
 pub fn read_types(bytes: &[u8], types_version: u8) -> Option<Types> {
-    Reader::new(bytes).type_block(types_version)
+    Reader::new(bytes, ()).type_block(types_version)
 }
 
-struct Reader<'a> {
+struct Reader<'a, O> {
     bytes: ByteReader<'a>,
+    observer: O,
     /// How many fields with several spellings the current function, or the chunk around it, has had.
     fields: u32,
     spellings: Vec<Spelling>,
 }
 
-impl<'a> Reader<'a> {
-    fn new(bytes: &'a [u8]) -> Self {
-        Self { bytes: ByteReader::new(bytes), fields: 0, spellings: Vec::new() }
+impl<'a, O: Observer<'a>> Reader<'a, O> {
+    fn new(bytes: &'a [u8], observer: O) -> Self {
+        Self { bytes: ByteReader::new(bytes), observer, fields: 0, spellings: Vec::new() }
     }
 
     fn chunk(mut self) -> Result<Chunk> {
@@ -62,24 +71,31 @@ impl<'a> Reader<'a> {
                 return Err(ReadError::new(1, format!("types version {} is not one of 1 to 3", chunk.types_version)));
             }
         }
+        self.observer.section(Section::Strings);
         chunk.strings = self.list("strings", 1, |reader| {
             let length = reader.var("the length of a string")?;
-            Ok(reader.run(length as usize, "a string")?.to_vec())
+            Ok(reader.run_of(length as usize, "a string", Value::Text)?.to_vec())
         })?;
         if chunk.types_version == 3 {
+            self.observer.section(Section::Types);
             while let Some(index) = self.byte("the index of a userdata type")?.checked_sub(1) {
                 chunk.userdata.push(UserdataName { index, name: self.string("the name of a userdata type")? });
             }
         }
+        self.observer.section(Section::Headers);
         let count = self.count("functions", SMALLEST_PROTO)?;
         let outer = (self.fields, mem::take(&mut self.spellings));
         chunk.protos.reserve_exact(count);
         for index in 0..count {
             self.fields = 0;
+            self.observer.function(Some(index));
+            self.observer.section(Section::Headers);
             let proto = self.sized_proto(&chunk).map_err(|error| error.in_function(format!("function {index}")))?;
             chunk.protos.push(proto);
         }
         (self.fields, self.spellings) = outer;
+        self.observer.function(None);
+        self.observer.section(Section::Headers);
         chunk.main = self.var("the index of the main function")?;
         chunk.tail = self.tail()?;
         chunk.spellings = self.spellings;
@@ -94,10 +110,12 @@ impl<'a> Reader<'a> {
     fn sized_proto(&mut self, chunk: &Chunk) -> Result<Proto> {
         let mut proto = if chunk.version.has_sizes() {
             let size = self.var("the size of a function")?;
-            self.within(size as usize, "a function", |reader| {
+            let whole = self.within(size as usize, "a function", |reader| {
                 let proto = reader.proto(chunk)?;
                 Ok(Proto { tail: reader.tail()?, ..proto })
-            })??
+            });
+            // In a file that is cut off, reading on finds the very field.
+            whole.map_err(|cut_off| self.proto(chunk).err().unwrap_or(cut_off))??
         } else {
             self.proto(chunk)?
         };
@@ -116,30 +134,38 @@ impl<'a> Reader<'a> {
         };
         if version.has_types() {
             proto.flags = self.byte("the flags")?;
+            self.observer.section(Section::Types);
             let length = self.var("the length of the type block")?;
             proto.types =
                 self.within(length as usize, "the type block", |reader| reader.type_block(chunk.types_version))?;
         }
+        self.observer.section(Section::Code);
         let words = self.count("words of code", 4)?;
-        proto.code =
-            self.run(words * 4, "the code")?.as_chunks().0.iter().map(|&word| u32::from_le_bytes(word)).collect();
+        let code = self.run_of(words * 4, "the code", Value::Code)?;
+        proto.code = code.as_chunks().0.iter().map(|&word| u32::from_le_bytes(word)).collect();
+        self.observer.section(Section::Constants);
         proto.constants = self.list("constants", 1, Self::constant)?;
+        self.observer.section(Section::Headers);
         proto.children = self.list("children", 1, |reader| reader.var("the index of a child"))?;
+        self.observer.section(Section::Names);
         if version.has_line_defined() {
             proto.line_defined = self.var("the line of definition")?;
         }
         proto.name = self.string("the name of the function")?;
+        self.observer.section(Section::Lines);
         if self.truth("the mark for line information")? {
             proto.lines = Some(self.lines(words)?);
         }
+        self.observer.section(Section::Debug);
         if self.truth("the mark for debug information")? {
             proto.debug = Some(self.debug()?);
         }
+        self.observer.section(Section::Feedback);
         if version.has_feedback() {
             proto.feedback = self.list("feedback slots", 2, Self::feedback_slot)?;
         }
         if version.has_sizes() && proto.flags & Proto::INLINABLE != 0 {
-            proto.cost = self.scalar(Scalar::Var64, "the cost")?;
+            proto.cost = self.scalar(Scalar::Var64, "the cost", Value::Number)?;
         }
         Ok(proto)
     }
@@ -156,6 +182,7 @@ impl<'a> Reader<'a> {
             _ => {
                 self.fields = fields;
                 self.spellings.truncate(spellings);
+                self.run(self.bytes.rest().len(), "the rest of a malformed type block").ok()?;
                 Some(Types::Malformed(block.to_vec()))
             }
         }
@@ -191,31 +218,32 @@ impl<'a> Reader<'a> {
 
     fn constant(&mut self) -> Result<Constant> {
         let offset = self.bytes.offset();
-        Ok(match self.byte("the tag of a constant")? {
+        Ok(match self.array("the tag of a constant", |[tag]| Value::Tag(tag))?[0] {
             0 => Constant::Nil,
             1 => Constant::Boolean(self.byte("a boolean")?),
-            2 => Constant::Number(f64::from_le_bytes(self.array("a number")?)),
+            2 => Constant::Number(f64::from_le_bytes(self.array("a number", Value::float64)?)),
             3 => Constant::String(self.string("the index of a string")?),
-            4 => Constant::Import(Import(u32::from_le_bytes(self.array("an import")?))),
+            4 => Constant::Import(Import(u32::from_le_bytes(
+                self.array("an import", |word| Value::Import(Import(u32::from_le_bytes(word))))?,
+            ))),
             5 => Constant::Table(self.list("keys", 1, |reader| reader.var("the slot of a key"))?.into()),
             6 => Constant::Closure(self.var("the index of a function")?),
-            7 => Constant::Vector(self.components()?.map(f32::from_le_bytes)),
+            7 => Constant::Vector(self.components(Value::float32)?.map(f32::from_le_bytes)),
             8 => {
-                let entry = |reader: &mut Self| {
-                    Ok((reader.var("the slot of a key")?, i32::from_le_bytes(reader.array("the slot of a value")?)))
-                };
+                let entry =
+                    |reader: &mut Self| Ok((reader.var("the slot of a key")?, reader.signed("the slot of a value")?));
                 Constant::TableWithValues(self.list("keys", 5, entry)?.into())
             }
-            9 => Constant::Integer(self.scalar(Scalar::Integer, "an integer")? as i64),
+            9 => Constant::Integer(self.scalar(Scalar::Integer, "an integer", |n| Value::Signed(n as i64))? as i64),
             10 => Constant::Class(Box::new(self.class()?)),
-            11 => Constant::DoubleVector(Box::new(self.components()?.map(f64::from_le_bytes))),
+            11 => Constant::DoubleVector(Box::new(self.components(Value::float64)?.map(f64::from_le_bytes))),
             tag => return Err(ReadError::new(offset, format!("{tag} is not the tag of any constant"))),
         })
     }
 
-    fn components<const N: usize>(&mut self) -> Result<[[u8; N]; 4]> {
-        let what = "a component of a vector";
-        Ok([self.array(what)?, self.array(what)?, self.array(what)?, self.array(what)?])
+    fn components<const N: usize>(&mut self, value: fn([u8; N]) -> Value<'a>) -> Result<[[u8; N]; 4]> {
+        let mut next = || self.array("a component of a vector", value);
+        Ok([next()?, next()?, next()?, next()?])
     }
 
     fn class(&mut self) -> Result<Class> {
@@ -237,7 +265,7 @@ impl<'a> Reader<'a> {
         let offsets = offsets.collect();
         let blocks = self.bytes.check_count(Lines::block_count(words, gap), 4, "base lines")?;
         let bases = self.repeat(blocks, |reader| {
-            base = base.wrapping_add(i32::from_le_bytes(reader.array("a base line")?));
+            base = base.wrapping_add(reader.signed("a base line")?);
             Ok(base)
         })?;
         Ok(Lines { gap, offsets, bases })
@@ -295,25 +323,25 @@ impl<'a> Reader<'a> {
 
     fn count(&mut self, what: &'static str, item_size: usize) -> Result<usize> {
         let offset = self.bytes.offset();
-        let count =
-            self.var(what).map_err(|_| ReadError::new(offset, format!("the data is cut off before the {what}")))?;
+        let count = self.scalar(Scalar::Var32, what, Value::Count);
+        let count = count.map_err(|_| ReadError::new(offset, format!("the data is cut off before the {what}")))?;
         self.bytes.check_count(count as usize, item_size, what)
     }
 
     fn string(&mut self, what: &'static str) -> Result<StringRef> {
-        self.var(what).map(StringRef)
+        Ok(StringRef(self.scalar(Scalar::Var32, what, |index| Value::String(StringRef(index as u32)))? as u32))
     }
 
     fn var(&mut self, what: &'static str) -> Result<u32> {
-        Ok(self.scalar(Scalar::Var32, what)? as u32)
+        Ok(self.scalar(Scalar::Var32, what, Value::Number)? as u32)
     }
 
     fn truth(&mut self, what: &'static str) -> Result<bool> {
-        Ok(self.scalar(Scalar::Truth, what)? != 0)
+        Ok(self.scalar(Scalar::Truth, what, Value::Number)? != 0)
     }
 
     #[inline]
-    fn scalar(&mut self, scalar: Scalar, what: &'static str) -> Result<u64> {
+    fn scalar(&mut self, scalar: Scalar, what: &'static str, shown: impl FnOnce(u64) -> Value<'a>) -> Result<u64> {
         let before = self.bytes.rest();
         let value = scalar.read(&mut self.bytes, what)?;
         let bytes = &before[..before.len() - self.bytes.rest().len()];
@@ -321,22 +349,45 @@ impl<'a> Reader<'a> {
             self.spellings.push(Spelling { field: self.fields, bytes: bytes.to_vec() });
         }
         self.fields = self.fields.wrapping_add(1);
+        self.observer.field(self.bytes.offset(), what, shown(value));
         Ok(value)
     }
 
     fn byte(&mut self, what: &'static str) -> Result<u8> {
-        self.bytes.u8(what)
+        Ok(self.array(what, |[byte]| Value::Number(byte.into()))?[0])
     }
 
-    fn array<const N: usize>(&mut self, what: &'static str) -> Result<[u8; N]> {
-        self.bytes.array(what)
+    fn signed(&mut self, what: &'static str) -> Result<i32> {
+        self.array(what, |bytes| Value::Signed(i32::from_le_bytes(bytes).into())).map(i32::from_le_bytes)
+    }
+
+    fn array<const N: usize>(
+        &mut self,
+        what: &'static str,
+        shown: impl FnOnce([u8; N]) -> Value<'a>,
+    ) -> Result<[u8; N]> {
+        let bytes = self.bytes.array(what)?;
+        self.observer.field(self.bytes.offset(), what, shown(bytes));
+        Ok(bytes)
     }
 
     fn run(&mut self, length: usize, what: &'static str) -> Result<&'a [u8]> {
-        self.bytes.bytes(length, what)
+        self.run_of(length, what, |_| Value::Opaque)
+    }
+
+    fn run_of(
+        &mut self,
+        length: usize,
+        what: &'static str,
+        shown: impl FnOnce(&'a [u8]) -> Value<'a>,
+    ) -> Result<&'a [u8]> {
+        let bytes = self.bytes.bytes(length, what)?;
+        self.observer.field(self.bytes.offset(), what, shown(bytes));
+        Ok(bytes)
     }
 
     fn tail(&mut self) -> Result<Vec<u8>> {
+        self.observer.section(Section::Ignored);
         Ok(self.run(self.bytes.rest().len(), "bytes that the VM skips")?.to_vec())
     }
 }
