@@ -1,0 +1,192 @@
+//! Placing instructions: from jumps that name an instruction to jumps that count words.
+
+use crate::code::Instruction;
+use crate::instructions::Op;
+use crate::operands::OperandKind;
+
+/// Widening one jump can push another out of reach. After this many rounds, all that could be pushed are widened at once.
+const MAX_EXACT_ROUNDS: usize = 8;
+/// The most that widening can multiply a distance by.
+const MAX_GROWTH: i64 = 3;
+
+/// Collects instructions, then lays them out. A jump that does not reach is sent through a `JUMPX`.
+///
+/// ```
+/// use lasm_luau::{CodeBuilder, Instruction, Op};
+///
+/// let mut builder = CodeBuilder::default();
+/// builder.push_jump(Instruction::new(Op::Jump), 40_001);
+/// (0..40_000).for_each(|_| builder.push(Instruction::new(Op::Nop)));
+/// assert_eq!(builder.finish().unwrap().code[0], 40_000 << 8 | u32::from(Op::JumpX.number()));
+/// ```
+#[derive(Clone, Debug, Default)]
+pub struct CodeBuilder {
+    words: Vec<u32>,
+    starts: Vec<u32>,
+    jumps: Vec<Jump>,
+}
+
+/// Code that is laid out.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct LaidOut {
+    /// The words.
+    pub code: Vec<u32>,
+    /// The first word of each instruction that was pushed, and then the length of the code.
+    pub starts: Vec<u32>,
+}
+
+#[derive(Clone, Debug)]
+struct Jump {
+    instruction: Instruction,
+    index: usize,
+    target: usize,
+    wide: bool,
+}
+
+impl CodeBuilder {
+    /// The index that the next instruction will have.
+    pub fn next_index(&self) -> usize {
+        self.starts.len()
+    }
+
+    /// Adds an instruction as it is.
+    #[inline]
+    pub fn push(&mut self, instruction: Instruction) {
+        self.starts.push(self.words.len() as u32);
+        instruction.append_to(&mut self.words);
+    }
+
+    /// Adds a word, which counts as an instruction.
+    pub fn push_word(&mut self, word: u32) {
+        self.starts.push(self.words.len() as u32);
+        self.words.push(word);
+    }
+
+    /// Adds an instruction whose [target](Instruction::target) is the instruction with index `target`, or the end.
+    pub fn push_jump(&mut self, instruction: Instruction, target: usize) {
+        self.jumps.push(Jump { instruction, index: self.next_index(), target, wide: false });
+        self.push(instruction);
+    }
+
+    /// Lays the code out, or gives the indices of the jumps that cannot be made to reach.
+    pub fn finish(mut self) -> Result<LaidOut, Vec<usize>> {
+        self.starts.push(self.words.len() as u32);
+        let mut starts = self.starts.clone();
+        for round in 0.. {
+            let growth = if round < MAX_EXACT_ROUNDS { 1 } else { MAX_GROWTH };
+            let mut widened = false;
+            for jump in self.jumps.iter_mut().filter(|jump| !jump.wide) {
+                jump.wide = jump.needs_widening(&starts, growth);
+                widened |= jump.wide;
+            }
+            if widened {
+                self.shift(&mut starts);
+            }
+            if !widened || growth > 1 {
+                break;
+            }
+        }
+
+        let mut code = Vec::with_capacity(starts[starts.len() - 1] as usize);
+        let (mut copied, mut too_far) = (0, Vec::new());
+        for jump in &self.jumps {
+            code.extend(&self.words[copied..self.starts[jump.index] as usize]);
+            copied = self.starts[jump.index + 1] as usize;
+            if starts.get(jump.target).and_then(|&target| jump.write(&mut code, target as usize)).is_none() {
+                too_far.push(jump.index);
+                code.resize(starts[jump.index + 1] as usize, 0);
+            }
+        }
+        code.extend(&self.words[copied..]);
+        if too_far.is_empty() { Ok(LaidOut { code, starts }) } else { Err(too_far) }
+    }
+
+    /// Moves each start past the words that the wide jumps before it add.
+    fn shift(&self, starts: &mut [u32]) {
+        let mut wide = self.jumps.iter().filter(|jump| jump.wide).peekable();
+        let mut added = 0;
+        for (index, (start, narrow)) in starts.iter_mut().zip(&self.starts).enumerate() {
+            *start = narrow + added;
+            added += wide.next_if(|jump| jump.index == index).map_or(0, Jump::added_words);
+        }
+    }
+}
+
+impl Jump {
+    fn needs_widening(&self, starts: &[u32], growth: i64) -> bool {
+        let (Some(operand), Some(&target)) = (self.instruction.op.jump_operand(), starts.get(self.target)) else {
+            return false;
+        };
+        let offset = (i64::from(target) - i64::from(starts[self.index])) * growth - 1;
+        operand.kind == OperandKind::Label
+            && self.instruction.op != Op::JumpX
+            && !operand.field.range().contains(&offset)
+    }
+
+    fn added_words(&self) -> u32 {
+        match self.instruction.op {
+            Op::Jump | Op::JumpBack => 0,
+            Op::LoadB => 1,
+            _ => 2,
+        }
+    }
+
+    fn write(&self, code: &mut Vec<u32>, target: usize) -> Option<()> {
+        let pc = code.len();
+        let mut put = |instruction: Instruction, target: usize| {
+            instruction.aimed_at(code.len(), target).map(|aimed| aimed.append_to(code))
+        };
+        let far = Instruction::new(Op::JumpX);
+        match self.instruction.op {
+            _ if !self.wide => put(self.instruction, target),
+            Op::Jump | Op::JumpBack => put(far, target),
+            Op::LoadB => put(self.instruction, pc + 1).and_then(|()| put(far, target)),
+            // As Luau's compiler does it: hop over a JUMPX that the instruction jumps back to.
+            _ => {
+                put(Instruction::new(Op::Jump), pc + 2)?;
+                put(far, target)?;
+                put(self.instruction, pc + 1)
+            }
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::version::Version;
+
+    /// Where control ends up when the jump laid out from `pc` on is taken.
+    fn destination(code: &[u32], mut pc: usize, end: usize) -> usize {
+        let start = pc;
+        while (start..end).contains(&pc) {
+            pc = Instruction::decode(code, pc, Version::V6).unwrap().target(pc).unwrap() as usize;
+        }
+        pc
+    }
+
+    #[test]
+    fn a_long_cascade_of_widenings_ends_with_every_jump_on_target() {
+        // Each jump just reaches, until the one after it is widened.
+        let (jumps, reach) = (40, 32_768);
+        let target =
+            |index: usize| if index == jumps - 1 { 2 * reach } else { index + reach - 2 * (jumps - 2 - index) };
+        let mut builder = CodeBuilder::default();
+        (0..jumps).for_each(|index| builder.push_jump(Instruction::new(Op::JumpIf), target(index)));
+        (0..2 * reach).for_each(|_| builder.push(Instruction::new(Op::Nop)));
+        let LaidOut { code, starts } = builder.finish().unwrap();
+        for index in 0..jumps {
+            let reached = destination(&code, starts[index] as usize, starts[index + 1] as usize);
+            assert_eq!(reached, starts[target(index)] as usize);
+        }
+    }
+
+    #[test]
+    fn a_fast_call_is_never_widened() {
+        let mut builder = CodeBuilder::default();
+        builder.push_jump(Instruction::new(Op::FastCall), 300);
+        (0..300).for_each(|_| builder.push(Instruction::new(Op::Nop)));
+        assert_eq!(builder.finish().unwrap_err(), [0]);
+    }
+}
