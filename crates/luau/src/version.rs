@@ -65,6 +65,23 @@ impl Version {
         self.0
     }
 
+    /// The earliest Luau release that is known to load this version, and the last one if its support has ended.
+    pub fn releases(self) -> (&'static str, Option<&'static str>) {
+        match self.0 {
+            1 => ("0.501", Some("0.520")),
+            2 => ("0.509", Some("0.544")),
+            3 => ("0.541", None),
+            4 => ("0.583", None),
+            5 => ("0.604", None),
+            6 => ("0.635", None),
+            7 => ("0.714", None),
+            8 | 9 => ("0.716", None),
+            10 | 11 => ("0.722", None),
+            12 => ("0.729", None),
+            _ => ("0.736", None),
+        }
+    }
+
     /// Whether functions record the line on which they are defined.
     pub fn has_line_defined(self) -> bool {
         self >= Self::V2
