@@ -1,12 +1,12 @@
 //! The `lasm` program: arguments, files, threads and the rendering of diagnostics around the libraries.
 
-#[allow(dead_code, unused_imports)]
+#[allow(dead_code)]
 mod batch;
 mod commands;
-#[allow(dead_code, unused_imports)]
+#[allow(unused_imports)]
 mod files;
 mod limits;
-#[allow(dead_code, unused_imports)]
+#[allow(dead_code)]
 mod report;
 
 use std::process::ExitCode;
@@ -16,7 +16,6 @@ use clap::Parser;
 use crate::commands::Cli;
 use crate::report::Reporter;
 
-#[allow(unreachable_code, unused_variables)]
 fn main() -> ExitCode {
     // A write past the file size limit then fails like any other, instead of killing the process.
     #[cfg(unix)]

@@ -1,5 +1,13 @@
 //! The command line. Each command has a module with its `Arguments`, which know how to `run`.
 
+mod compile;
+mod convert;
+mod dump;
+mod info;
+mod luau;
+mod run;
+mod strip;
+
 use clap::{Parser, Subcommand};
 
 use crate::report::{MessageFormat, Reporter};
@@ -17,11 +25,31 @@ pub(crate) struct Cli {
 }
 
 #[derive(Debug, Subcommand)]
-pub(crate) enum Command {}
+pub(crate) enum Command {
+    /// Run LASM, a chunk or Luau source on the embedded Luau VM
+    Run(run::Arguments),
+    /// Compile Luau source to a chunk
+    Compile(compile::Arguments),
+    /// Convert a chunk to another bytecode version
+    Convert(convert::Arguments),
+    /// Drop a chunk's lines, names, debug and type information
+    Strip(strip::Arguments),
+    /// Show a file's version and what its bytes are spent on
+    Info(info::Arguments),
+    /// Show every byte of a chunk with its meaning
+    Dump(dump::Arguments),
+}
 
 impl Command {
     /// Does the work. Whatever goes wrong is told to `reporter`, which thereby knows the exit status.
-    pub(crate) fn run(self, _reporter: &Reporter) {
-        match self {}
+    pub(crate) fn run(self, reporter: &Reporter) {
+        match self {
+            Self::Run(arguments) => arguments.run(reporter),
+            Self::Compile(arguments) => arguments.run(reporter),
+            Self::Convert(arguments) => arguments.run(reporter),
+            Self::Strip(arguments) => arguments.run(reporter),
+            Self::Info(arguments) => arguments.run(reporter),
+            Self::Dump(arguments) => arguments.run(reporter),
+        }
     }
 }

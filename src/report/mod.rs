@@ -95,6 +95,14 @@ impl Reporter {
         self.progress.get().inspect(|bar| bar.finish_and_clear());
     }
 
+    /// What [`report`](Self::report) would write, for a time when it cannot be called.
+    pub(crate) fn prepare_error(&self, file: &str, error: &Diagnostic) -> String {
+        match self.format {
+            MessageFormat::Human => anstream::adapter::strip_str(&human::render(Some(file), error)).to_string(),
+            MessageFormat::Json => json::render(Some(file), error),
+        }
+    }
+
     fn write(&self, input: Option<&str>, diagnostic: &Diagnostic) {
         let write = || match self.format {
             MessageFormat::Human => anstream::stderr().write_all(human::render(input, diagnostic).as_bytes()),

@@ -1,0 +1,100 @@
+//! The world of a running program: standard output, and modules in the file system.
+
+use std::collections::HashMap;
+use std::io;
+use std::path::{Component, Path, PathBuf};
+
+use lasm_luau_vm::Host;
+
+use super::console::Console;
+use super::program::{KINDS, Loader, Program};
+use crate::files::{FileId, Input};
+
+/// What a path that names no file is tried with. Luau's own come first.
+const EXTENSIONS: [&str; 4] = ["luau", "lua", "lasm", "luauc"];
+
+/// The file that stands for its folder.
+const FOLDER_MODULE: &str = "init";
+
+pub(super) struct FileHost<'a> {
+    loader: Loader<'a>,
+    console: &'a Console,
+    /// A file has one name however it is reached, so that it is loaded once.
+    names: HashMap<FileId, String>,
+    /// By name, since a name is text and a path need not be.
+    paths: HashMap<String, PathBuf>,
+    /// By the name of a chunk, the file of each of its functions.
+    files: HashMap<String, Vec<String>>,
+}
+
+impl<'a> FileHost<'a> {
+    pub(super) fn new(main: &Input, loader: Loader<'a>, console: &'a Console) -> Self {
+        let mut host = Self { loader, console, names: HashMap::new(), paths: HashMap::new(), files: HashMap::new() };
+        if let Some(path) = &main.path {
+            host.name(path.clone());
+        }
+        host
+    }
+
+    /// Notes what the host must know of the chunk called `name`, and returns its bytes.
+    pub(super) fn admit(&mut self, name: &str, program: Program) -> Vec<u8> {
+        self.files.insert(name.to_owned(), program.files);
+        program.bytes
+    }
+
+    fn name(&mut self, path: PathBuf) -> Option<String> {
+        let name = self.names.entry(FileId::of(&path)?).or_insert_with(|| Input::name_of(&path)).clone();
+        self.paths.entry(name.clone()).or_insert(path);
+        Some(name)
+    }
+
+    fn path<'n>(&'n self, name: &'n str) -> &'n Path {
+        self.paths.get(name).map_or(Path::new(name), PathBuf::as_path)
+    }
+}
+
+impl Host for FileHost<'_> {
+    fn print(&mut self, line: &[u8]) -> io::Result<()> {
+        self.console.print(line)
+    }
+
+    fn find_module(&mut self, from: &str, path: &str) -> Result<String, String> {
+        let folder = self.path(from).parent().unwrap_or(Path::new(""));
+        let base = tidy(&folder.join(path.strip_prefix("@self/").unwrap_or(path)));
+        let with_extensions = |stem: PathBuf| EXTENSIONS.map(|extension| stem.with_added_extension(extension));
+        let mut candidates = [base.clone()]
+            .into_iter()
+            .chain(with_extensions(base.clone()))
+            .chain(with_extensions(base.join(FOLDER_MODULE)));
+        candidates.find(|candidate| candidate.is_file()).and_then(|found| self.name(found)).ok_or_else(|| {
+            format!(
+                "cannot find module `{path}`: there is no {}, with or without .{}",
+                base.display(),
+                EXTENSIONS.join(", .")
+            )
+        })
+    }
+
+    fn load_module(&mut self, name: &str) -> Result<Vec<u8>, String> {
+        let program = Input::read(self.path(name), KINDS).and_then(|input| self.loader.load(&input));
+        Ok(self.admit(name, program.map_err(|errors| format!("cannot load module {name}:\n{errors}"))?))
+    }
+
+    fn file_of(&mut self, name: &str, proto: usize) -> Option<String> {
+        self.files.get(name)?.get(proto).filter(|file| *file != name).cloned()
+    }
+}
+
+/// `path` without its `.` steps, and without each `..` that only undoes a step into a real folder.
+fn tidy(path: &Path) -> PathBuf {
+    let mut tidied = PathBuf::new();
+    for step in path.components() {
+        match step {
+            Component::CurDir => {}
+            Component::ParentDir if tidied.file_name().is_some() && !tidied.is_symlink() => drop(tidied.pop()),
+            step => tidied.push(step),
+        }
+    }
+    // Alone, a dash would stand for standard input.
+    if tidied == Path::new("-") { Path::new(".").join(tidied) } else { tidied }
+}

@@ -1,0 +1,133 @@
+//! `lasm run`: LASM, a chunk or Luau source on the embedded VM.
+
+mod console;
+mod host;
+mod program;
+mod supervise;
+
+use std::ffi::OsString;
+use std::path::PathBuf;
+use std::time::Duration;
+
+use lasm_base::{Diagnostic, Diagnostics, Location};
+use lasm_luau_vm::{Cause, Frame, RunError, RunOptions};
+
+use self::console::Console;
+use self::host::FileHost;
+use self::program::Loader;
+use super::luau::CompilerArguments;
+use crate::files::{Input, reason};
+use crate::report::Reporter;
+
+#[derive(Debug, clap::Args)]
+pub(crate) struct Arguments {
+    /// A LASM file, a chunk or Luau source, or - for standard input
+    input: PathBuf,
+
+    /// What the program gets as `...`
+    #[arg(value_name = "ARG")]
+    arguments: Vec<OsString>,
+
+    /// Print what the main function returns
+    #[arg(long)]
+    print: bool,
+
+    /// Stop the program after this time
+    #[arg(long, value_name = "SECONDS", value_parser = parse_seconds)]
+    timeout: Option<Duration>,
+
+    /// Stop the program when it needs more memory than this
+    #[arg(long, value_name = "MIB", value_parser = clap::value_parser!(u32).range(1..))]
+    max_memory: Option<u32>,
+
+    /// Compile every function to machine code first
+    #[arg(long)]
+    native: bool,
+
+    /// Leave the libraries writable and share the globals among modules; fast calls then take their slow path
+    #[arg(long)]
+    no_sandbox: bool,
+
+    /// Run a chunk even if it could crash the VM
+    #[arg(long)]
+    no_verify: bool,
+
+    #[command(flatten)]
+    compiler: CompilerArguments,
+}
+
+impl Arguments {
+    pub(crate) fn run(self, reporter: &Reporter) {
+        if let Err(errors) = self.execute(reporter) {
+            reporter.report(&Input::name_of(&self.input), &errors);
+        }
+    }
+
+    fn execute(&self, reporter: &Reporter) -> Result<(), Diagnostics> {
+        let input = Input::read(&self.input, program::KINDS)?;
+        let loader = Loader { compiler: self.compiler.options(), verify: !self.no_verify, reporter };
+        let program = loader.load(&input)?;
+
+        let advice = if self.no_verify { "`lasm check` finds the cause" } else { "this is a bug; please report it" };
+        let crash = Diagnostic::error("the program crashed the Luau VM").with_help(advice);
+        lasm_luau_vm::exit_on_crash(reporter.prepare_error(&input.name, &crash).leak());
+
+        // A crash would lose what is held back.
+        let console = Console::new(self.no_verify);
+        let mut host = FileHost::new(&input, loader, &console);
+        let chunk = host.admit(&input.name, program);
+        let options = self.options();
+        let run = || lasm_luau_vm::run(&input.name, &chunk, &options, &mut host);
+        let abandon = || {
+            console.try_flush();
+            let cause = "it is in a loop of JUMPs or a call that the VM cannot interrupt";
+            reporter.report(&input.name, &self.timed_out().with_note(cause, Location::Whole).into());
+        };
+        let ended = supervise::run(run, self.timeout.zip(options.stop.as_deref()), &console, abandon);
+        match (ended, console.finish()) {
+            (_, Err(error)) if error.kind() == std::io::ErrorKind::BrokenPipe => Ok(()),
+            (_, Err(error)) => {
+                Err(Diagnostic::error(format!("cannot write standard output: {}", reason(&error))).into())
+            }
+            (Err(error), _) => Err(Diagnostic::error(format!("cannot start the VM: {}", reason(&error))).into()),
+            (Ok(result), _) => result.map_err(|error| self.explain(&error).into()),
+        }
+    }
+
+    fn options(&self) -> RunOptions {
+        let mut options = RunOptions::default();
+        options.arguments = self.arguments.iter().map(|argument| argument.as_encoded_bytes().to_vec()).collect();
+        options.sandbox = !self.no_sandbox;
+        options.native = self.native;
+        options.print_results = self.print;
+        options.max_memory = self.max_memory.map(|mib| (mib as usize).saturating_mul(1 << 20));
+        options.stop = self.timeout.map(|_| Default::default());
+        options
+    }
+
+    fn explain(&self, error: &RunError) -> Diagnostic {
+        let diagnostic = match (error.cause, self.max_memory) {
+            (Cause::Stopped, _) => self.timed_out(),
+            (Cause::OutOfMemory, Some(mib)) => Diagnostic::error(format!(
+                "not enough memory: the program passed the limit of {mib} MiB (--max-memory)"
+            )),
+            _ => Diagnostic::error(&error.message),
+        };
+        if error.traceback.is_empty() {
+            return diagnostic;
+        }
+        let line = |frame: &Option<Frame>| frame.as_ref().map_or("\n...".to_owned(), |frame| format!("\n{frame}"));
+        diagnostic
+            .with_note(format!("traceback:{}", error.traceback.iter().map(line).collect::<String>()), Location::Whole)
+    }
+
+    fn timed_out(&self) -> Diagnostic {
+        let seconds = self.timeout.unwrap_or_default().as_secs_f64();
+        Diagnostic::error(format!("the program timed out after {seconds} s (--timeout)"))
+    }
+}
+
+fn parse_seconds(text: &str) -> Result<Duration, &'static str> {
+    let duration = text.parse().ok().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
+    duration.filter(|duration| !duration.is_zero()).ok_or("a time is a number of seconds above 0")
+}
