@@ -1,0 +1,67 @@
+//! The function under verification, with the chunk around it.
+
+use std::collections::HashSet;
+
+use super::finding::Place;
+use crate::code::Instruction;
+use crate::constant::Constant;
+use crate::flow::Block;
+use crate::model::{Chunk, Proto};
+
+#[derive(Clone, Copy)]
+pub(super) struct Function<'a> {
+    pub(super) chunk: &'a Chunk,
+    pub(super) index: usize,
+    pub(super) proto: &'a Proto,
+}
+
+impl<'a> Function<'a> {
+    /// The function as a whole.
+    pub(super) fn place(self) -> Place {
+        Place { function: Some(self.index), pc: None }
+    }
+
+    pub(super) fn at(self, pc: usize) -> Place {
+        Place { pc: Some(pc), ..self.place() }
+    }
+
+    #[inline]
+    pub(super) fn decode(self, pc: usize) -> Option<Instruction> {
+        Instruction::decode(&self.proto.code, pc, self.chunk.version)
+    }
+
+    /// The instructions of `block` and their positions, up to any word that is none.
+    #[inline]
+    pub(super) fn instructions(self, block: &Block) -> impl Iterator<Item = (usize, Instruction)> + use<'a> {
+        let (code, version, mut next) = (&self.proto.code[..block.end], self.chunk.version, block.start);
+        std::iter::from_fn(move || {
+            let (pc, instruction) = (next, Instruction::decode(code, next, version)?);
+            next += instruction.op.words();
+            Some((pc, instruction))
+        })
+    }
+
+    #[inline]
+    pub(super) fn constant_of(self, instruction: Instruction) -> Option<&'a Constant> {
+        self.proto.constant(instruction.constant()?)
+    }
+
+    /// The slot of each class, with the name of each of its methods.
+    pub(super) fn methods(self) -> HashSet<(i64, &'a Constant)> {
+        let mut methods = HashSet::new();
+        for (slot, constant) in (0..).zip(&self.proto.constants) {
+            if let Constant::Class(class) = constant {
+                methods
+                    .extend(class.methods.iter().filter_map(|&name| Some((slot, self.proto.constant(name.into())?))));
+            }
+        }
+        methods
+    }
+
+    /// The word that a fast call takes for its `CALL`, and the instruction there.
+    #[inline]
+    pub(super) fn call_of(self, pc: usize, fast_call: Instruction) -> (usize, Option<Instruction>) {
+        let at = pc + 1 + usize::from(fast_call.c());
+        (at, self.decode(at))
+    }
+}

@@ -1,0 +1,436 @@
+//! What each instruction needs of the registers, and what it leaves in them.
+//!
+//! The code must have a sound shape, so that every register named is inside the frame.
+
+use std::cell::OnceCell;
+use std::collections::HashSet;
+use std::ops::Range;
+
+use super::closures::Assignments;
+use super::faults::{Fault, Misuse, Need};
+use super::function::Function;
+use super::state::*;
+use crate::code::Instruction;
+use crate::constant::Constant;
+use crate::flow::EdgeKind;
+use crate::instructions::Op;
+use crate::operands::{Access, OperandKind};
+use crate::version::Version;
+
+/// Follows one block of code.
+pub(super) struct Machine<'a> {
+    function: Function<'a>,
+    assignments: &'a Assignments,
+    pub(super) registers: Vec<Facts>,
+    pub(super) list: List,
+    /// What went wrong since the block was entered, and at which word.
+    pub(super) faults: Vec<(usize, Fault)>,
+    pc: usize,
+    /// The function whose captures are being given, and the word of the first.
+    closure: (u32, usize),
+    /// The register into which this block last loaded a class, and the slot of that class.
+    class: Option<(usize, i64)>,
+    methods: OnceCell<HashSet<(i64, &'a Constant)>>,
+}
+
+impl<'a> Machine<'a> {
+    /// A machine at the start of `function`.
+    pub(super) fn new(function: Function<'a>, assignments: &'a Assignments) -> Self {
+        let mut registers = vec![UNSHARED; function.proto.stack_size.into()];
+        registers[..function.proto.parameters.into()].fill(VALUE | UNSHARED);
+        let (list, faults, methods) = (List::Closed, Vec::new(), OnceCell::new());
+        Self { function, assignments, registers, list, faults, pc: 0, closure: (0, 0), class: None, methods }
+    }
+
+    pub(super) fn enter(&mut self, registers: &[Facts], list: List) {
+        self.registers.copy_from_slice(registers);
+        (self.list, self.class) = (list, None);
+        self.faults.clear();
+    }
+
+    /// Does what the instruction does whichever way it leads.
+    #[inline]
+    pub(super) fn step(&mut self, pc: usize, instruction: Instruction) {
+        self.pc = pc;
+        if self.list == List::Closed {
+            self.apply(instruction);
+        } else {
+            self.step_in_list(instruction);
+        }
+    }
+
+    /// Does the rest of the last instruction, for one of its ways out.
+    #[inline]
+    pub(super) fn cross(&mut self, kind: EdgeKind) {
+        if !matches!(kind, EdgeKind::Loop | EdgeKind::FastCall) {
+            return;
+        }
+        let Some(last) = self.function.decode(self.pc) else { return };
+        let variables = match last.op {
+            Op::ForNLoop => 0,
+            // The walk of a list, which bit 31 marks, leaves any further variables as they are.
+            Op::ForGLoop => (last.aux & 0xFF).min(if last.aux >> 31 == 1 { 2 } else { u32::MAX }) as usize,
+            Op::ForGLoopNext | Op::ForGLoopInext => 2,
+            _ => return self.function.call_of(self.pc, last).1.into_iter().for_each(|call| self.results(call)),
+        };
+        let first = usize::from(last.a()) + 3;
+        self.write_all(first..first + variables, VALUE);
+    }
+
+    #[inline]
+    fn apply(&mut self, instruction: Instruction) {
+        use Op::*;
+        let [a, b, c] = [instruction.a(), instruction.b(), instruction.c()].map(usize::from);
+        match instruction.op {
+            LoadNil => self.write(a, WRITTEN),
+            LoadN => self.write(a, VALUE | NUMBER),
+            LoadK | LoadKx => self.load(a, instruction),
+            GetImport | GetUpval | GetGlobal => self.write(a, VALUE),
+            Move => {
+                let source = self.read(b);
+                self.write(a, source & (VALUE | NUMBER | TABLE | FUNCTION));
+            }
+            Add | Sub | Mul | Div | IDiv | Mod | Pow => {
+                let both = self.read(b) & self.read(c);
+                self.write(a, VALUE | both & NUMBER);
+            }
+            AddK | SubK | MulK | DivK | IDivK | ModK | PowK | Minus | SubRk | DivRk => {
+                let source = self.read(if matches!(instruction.op, SubRk | DivRk) { c } else { b });
+                self.write(a, VALUE | source & NUMBER);
+            }
+            Length => {
+                // The VM raises an error if `__len` gives anything else.
+                self.look_into(b);
+                self.write(a, VALUE | NUMBER);
+            }
+            Concat => {
+                self.read_all(b..c + 1);
+                self.registers[b..c].iter_mut().for_each(|facts| *facts &= UNSHARED);
+                self.write(c, VALUE);
+                self.write(a, VALUE);
+            }
+            GetTable | GetTableKs | GetTableN | SetTable | SetTableKs | SetTableN => self.index(instruction),
+            NewTable | DupTable => self.write(a, VALUE | TABLE | UNSEEN),
+            SetList => self.set_list(a, b, instruction.c()),
+            NewClosure | DupClosure => {
+                self.closure = (self.function.proto.closure_made_by(instruction).unwrap_or_default(), self.pc + 1);
+                self.write(a, VALUE | FUNCTION);
+            }
+            Capture => self.capture(instruction.a(), b),
+            CloseUpvals => self.registers[a..].iter_mut().for_each(|facts| *facts |= UNSHARED),
+            NameCall | NameCallUdata => {
+                self.read(b);
+                self.write_all(a..a + 2, VALUE);
+            }
+            Call | CallFb => {
+                self.read(a);
+                self.take(a + 1, instruction.b());
+                self.lend_from(a);
+                self.results(instruction);
+            }
+            FastCall | FastCall1 | FastCall2 | FastCall2K | FastCall3 | FastPcall => self.fast_call(instruction),
+            Return => {
+                self.take(a, instruction.b());
+                if let Some(register) = self.first_without(0, CLOSED) {
+                    self.fault(Need::ClosedAtReturn, register);
+                }
+            }
+            GetVarargs => {
+                if b == 0 {
+                    self.lend_from(a);
+                }
+                self.give(a, instruction.b());
+            }
+            ForNPrep => {
+                self.read_all(a..a + 3);
+                self.write_all(a..a + 3, VALUE | NUMBER);
+            }
+            ForNLoop => {
+                if let Some(register) = (a..a + 3).find(|&register| self.registers[register] & NUMBER == 0) {
+                    self.fault(Need::LoopNumber, register);
+                }
+                self.write_all(a..a + 3, VALUE | NUMBER);
+            }
+            ForGPrep | ForGPrepNext | ForGPrepInext => self.prepare_loop(instruction.op, a),
+            ForGLoop | ForGLoopNext | ForGLoopInext => self.generic_loop(instruction.op, a),
+            NewClassMember => self.class_member(instruction),
+            _ => self.plain(instruction),
+        }
+    }
+
+    /// An instruction that does just what its row in the table says.
+    fn plain(&mut self, instruction: Instruction) {
+        for operand in instruction.op.operands().iter().rev() {
+            match operand.kind {
+                OperandKind::Register(Access::Read) => _ = self.read(instruction.get(operand.field) as usize),
+                OperandKind::Register(Access::Write) => self.write(instruction.get(operand.field) as usize, VALUE),
+                _ => {}
+            }
+        }
+    }
+
+    fn load(&mut self, target: usize, instruction: Instruction) {
+        let facts = match self.function.constant_of(instruction) {
+            Some(Constant::Nil) => WRITTEN,
+            Some(Constant::Number(_)) => VALUE | NUMBER,
+            Some(Constant::Table(_) | Constant::TableWithValues(_)) => VALUE | TABLE,
+            Some(Constant::Closure(_)) => VALUE | FUNCTION,
+            Some(Constant::Class(_)) => {
+                self.class = instruction.constant().map(|slot| (target, slot));
+                VALUE | CLASS
+            }
+            _ => VALUE,
+        };
+        self.write(target, facts);
+    }
+
+    #[inline]
+    fn index(&mut self, instruction: Instruction) {
+        self.look_into(instruction.b().into());
+        if matches!(instruction.op, Op::GetTable | Op::SetTable) {
+            self.read(instruction.c().into());
+        }
+        match instruction.op {
+            Op::GetTable | Op::GetTableKs | Op::GetTableN => self.write(instruction.a().into(), VALUE),
+            _ => _ = self.read(instruction.a().into()),
+        }
+    }
+
+    fn set_list(&mut self, table: usize, first: usize, count: u8) {
+        if self.registers[table] & TABLE == 0 {
+            self.fault(Need::Table, table);
+        } else if self.registers[table] & UNSEEN == 0 {
+            self.fault(Need::UnseenTable, table);
+        }
+        self.take(first, count);
+        if count == 0 {
+            self.list = List::Closed;
+        }
+    }
+
+    fn capture(&mut self, kind: u8, source: usize) {
+        let (child, first) = self.closure;
+        match kind {
+            Instruction::CAPTURE_VALUE => _ = self.read(source),
+            Instruction::CAPTURE_REFERENCE if self.assignments.find(child, self.pc - first).is_some() => {
+                self.registers[source] = self.registers[source] & VALUE | WRITTEN;
+            }
+            Instruction::CAPTURE_REFERENCE => self.registers[source] &= !(CLOSED | UNSEEN),
+            _ => {}
+        }
+    }
+
+    fn fast_call(&mut self, instruction: Instruction) {
+        let (_, Some(call)) = self.function.call_of(self.pc, instruction) else { return };
+        let base = usize::from(call.a());
+        match instruction.op {
+            Op::FastCall | Op::FastPcall => self.take(base + 1, call.b()),
+            _ => self.plain(instruction),
+        }
+        if instruction.op == Op::FastPcall || call.c() == 0 {
+            self.keep_private(base);
+        }
+    }
+
+    fn results(&mut self, call: Instruction) {
+        self.lose_from(call.a().into());
+        self.list = List::Closed;
+        self.give(call.a().into(), call.c());
+    }
+
+    fn prepare_loop(&mut self, op: Op, base: usize) {
+        self.read_all(base..base + 3);
+        let mut generator = WRITTEN | PREPARED;
+        if op == Op::ForGPrep && self.registers[base] & FUNCTION != 0 {
+            generator |= VALUE | FUNCTION;
+        } else if op == Op::ForGPrep {
+            // `__iter` is called at the base.
+            self.keep_private(base);
+            self.lose_from(base + 3);
+        }
+        self.write(base, generator);
+        self.write_all(base + 1..base + 3, VALUE | PREPARED);
+    }
+
+    fn generic_loop(&mut self, op: Op, base: usize) {
+        let (version, generator) = (self.function.chunk.version, self.registers[base]);
+        // With a nil generator, later VMs take the bits of the third register for a position in a table.
+        let is_trusting = op == Op::ForGLoop && version >= Version::V2 && generator & FUNCTION == 0;
+        match (base..base + 3).find(|&register| self.registers[register] & PREPARED == 0).filter(|_| is_trusting) {
+            Some(register) if generator & NOT_CLEARED == 0 => self.fault(Need::LoopIterator, register),
+            Some(_) if version >= Version::V3 => self.fault(Need::LoopPreparation, base),
+            _ => {}
+        }
+        self.read_all(base..base + 3);
+        self.write(base + 2, VALUE | self.registers[base + 2] & PREPARED);
+        self.lend_from(base + 3);
+    }
+
+    fn class_member(&mut self, instruction: Instruction) {
+        let (class, method) = (usize::from(instruction.a()), usize::from(instruction.c()));
+        if self.read(method) & FUNCTION == 0 {
+            self.fault(Need::Method, method);
+        }
+        let loaded = self.class.filter(|&(register, _)| register == class && self.registers[class] & CLASS != 0);
+        let Some((_, slot)) = loaded else { return self.faults.push((self.pc, Fault::NotAClass(instruction.a()))) };
+        let name = self.function.constant_of(instruction);
+        if !name.is_some_and(|name| self.methods.get_or_init(|| self.function.methods()).contains(&(slot, name))) {
+            self.faults.push((self.pc, Fault::NoSuchMethod));
+        }
+    }
+
+    /// While a list is open, the collector and metamethods take all from its end up for unused.
+    fn step_in_list(&mut self, instruction: Instruction) {
+        let (first, maker) = match self.list {
+            List::Open { first, pc } => (first, pc),
+            List::Mixed { pc } => {
+                self.misuse(Misuse::OpenOnSomePaths, pc);
+                return self.apply(instruction);
+            }
+            List::Closed | List::Excused => return self.apply(instruction),
+        };
+        match self.role_in_list(instruction) {
+            Role::Takes => {}
+            Role::Closes => self.misuse(Misuse::NotTaken, maker),
+            _ if instruction.stack_needed(self.function.chunk.version) <= first.into() => {}
+            Role::Loads => {
+                self.faults.push((self.pc, Fault::List(Misuse::Overwritten(first), maker)));
+                self.write_all(first.into()..self.registers.len(), VALUE);
+                self.apply(instruction);
+                return self.lose_from(first.into());
+            }
+            Role::Other => self.misuse(Misuse::Disturbed(first), maker),
+        }
+        self.apply(instruction);
+    }
+
+    fn role_in_list(&self, instruction: Instruction) -> Role {
+        use Op::*;
+        let takes_if = |is_open| if is_open { Role::Takes } else { Role::Closes };
+        match instruction.op {
+            Call | CallFb | Return => takes_if(instruction.b() == 0),
+            FastCall | FastPcall => takes_if(self.function.call_of(self.pc, instruction).1.is_some_and(|c| c.b() == 0)),
+            SetList if instruction.c() == 0 => Role::Takes,
+            GetVarargs if instruction.b() == 0 => Role::Closes,
+            FastCall1 | FastCall2 | FastCall2K | FastCall3 => Role::Closes,
+            ForGPrep | ForGLoop | ForGLoopNext | ForGLoopInext => Role::Closes,
+            // It only compares addresses.
+            CloseUpvals => Role::Takes,
+            Move | GetUpval | GetImport | GetGlobal | GetTableKs => Role::Loads,
+            _ => Role::Other,
+        }
+    }
+
+    /// Reads registers from `first` up. `count` is as stored: one too many, or 0 for all to the end of the open list.
+    #[inline]
+    fn take(&mut self, first: usize, count: u8) {
+        match (count.checked_sub(1), self.list) {
+            (Some(count), _) => self.read_all(first..first + usize::from(count)),
+            (None, List::Open { first: list, .. }) if first <= list.into() => self.read_all(first..list.into()),
+            (None, List::Open { first: list, pc }) => self.misuse(Misuse::TakenFromAbove(list), pc),
+            (None, List::Closed) => {
+                self.faults.push((self.pc, Fault::NoList));
+                self.list = List::Excused;
+            }
+            (None, List::Mixed { .. } | List::Excused) => {}
+        }
+    }
+
+    /// Writes registers from `first` up. `count` is as stored: one too many, or 0 to open a list.
+    #[inline]
+    fn give(&mut self, first: usize, count: u8) {
+        match count.checked_sub(1) {
+            Some(count) => self.write_all(first..first + usize::from(count), VALUE),
+            None => self.list = List::Open { first: first as u8, pc: self.pc as u32 },
+        }
+    }
+
+    /// Lets other code have the registers from `first` up for its frame.
+    #[inline]
+    fn lend_from(&mut self, first: usize) {
+        if let Some(shared) = self.first_without(first, CLOSED)
+            && self.keep_private(first)
+        {
+            self.fault(Need::ClosedAtCall, shared);
+        }
+        self.lose_from(first);
+    }
+
+    /// Returns whether no closure can assign to the registers from `first` up.
+    fn keep_private(&mut self, first: usize) -> bool {
+        let Some(register) = self.first_without(first, PRIVATE) else { return true };
+        self.fault(Need::PrivateAtCall, register);
+        self.registers[first..].iter_mut().for_each(|facts| *facts |= UNSHARED);
+        false
+    }
+
+    #[inline]
+    fn lose_from(&mut self, first: usize) {
+        self.registers[first..].iter_mut().for_each(|facts| *facts &= UNSHARED);
+    }
+
+    #[inline]
+    fn first_without(&self, first: usize, fact: Facts) -> Option<usize> {
+        (first..self.registers.len()).find(|&register| self.registers[register] & fact == 0)
+    }
+
+    /// Reads a register whose value may end up anywhere.
+    #[inline]
+    fn read(&mut self, register: usize) -> Facts {
+        self.look_into(register);
+        self.registers[register] &= !UNSEEN;
+        self.registers[register]
+    }
+
+    #[inline]
+    fn read_all(&mut self, registers: Range<usize>) {
+        registers.for_each(|register| _ = self.read(register));
+    }
+
+    /// Reads a register to index it. An unseen table has no metatable, so it stays unseen.
+    #[inline]
+    fn look_into(&mut self, register: usize) {
+        if self.registers[register] & WRITTEN == 0 {
+            self.fault(Need::Value, register);
+            self.registers[register] |= WRITTEN;
+        }
+    }
+
+    #[inline]
+    fn write(&mut self, register: usize, value: Facts) {
+        let sharing = self.registers[register] & UNSHARED;
+        let lasting = match sharing {
+            UNSHARED => value,
+            PRIVATE => value & !UNSEEN,
+            _ => value & VALUE,
+        };
+        self.registers[register] = lasting | sharing;
+    }
+
+    #[inline]
+    fn write_all(&mut self, registers: Range<usize>, value: Facts) {
+        registers.for_each(|register| self.write(register, value));
+    }
+
+    #[cold]
+    fn fault(&mut self, need: Need, register: usize) {
+        self.faults.push((self.pc, Fault::Register(need, register as u8)));
+    }
+
+    #[cold]
+    fn misuse(&mut self, misuse: Misuse, maker: u32) {
+        self.faults.push((self.pc, Fault::List(misuse, maker)));
+        self.list = List::Excused;
+    }
+}
+
+/// What an instruction does when it runs while a list is open.
+enum Role {
+    /// It is made for that.
+    Takes,
+    /// It moves the top of the stack, or leaves, without taking the list.
+    Closes,
+    /// It is one that compilers use there, to load the function that the list is for.
+    Loads,
+    Other,
+}
