@@ -3,7 +3,6 @@
 #[allow(dead_code)]
 mod batch;
 mod commands;
-#[allow(unused_imports)]
 mod files;
 mod limits;
 #[allow(dead_code)]

@@ -6,10 +6,11 @@ use std::io::Read;
 use std::path::{Path, PathBuf};
 
 use lasm_base::Diagnostics;
+use lasm_luau::Version;
 use walkdir::{DirEntry, WalkDir};
 
 use super::name::Origin;
-use crate::files::{FileId, Input, Kind, reason};
+use crate::files::{FileId, Input, Kind, read_file, reason};
 use crate::report::Reporter;
 
 const MANIFEST: &str = "META-INF/MANIFEST.MF";
@@ -114,7 +115,9 @@ impl<'a> Listing<'a> {
             Some(Kind::Archive) if self.takes.contains(&Kind::Class) && !is_jar => Some(Role::Archive),
             // An earlier run left this beside its source.
             Some(Kind::Class) if path.with_extension(Kind::JvmAssembly.extension()).exists() => None,
-            _ => is_jar.then_some(Role::Resource),
+            _ if is_jar => Some(Role::Resource),
+            None if self.takes.contains(&Kind::LuauChunk) && is_chunk(path) => Some(Role::Input),
+            _ => None,
         }
     }
 
@@ -160,6 +163,16 @@ impl<'a> Listing<'a> {
 pub(super) fn nothing_found(takes: &[Kind]) -> String {
     let extensions: Vec<_> = takes.iter().map(|kind| format!(".{}", kind.extension())).collect();
     format!("there is no {} file in it", extensions.join(" or "))
+}
+
+/// Chunks are saved under all sorts of names. Having no signature, one is known only by reading to its very end.
+fn is_chunk(path: &Path) -> bool {
+    let start = first_bytes(path);
+    Version::new(start[0].into()).is_ok()
+        && Kind::of(path, &start, &[]) == Kind::LuauChunk
+        && read_file(path).is_ok_and(|bytes| {
+            lasm_luau::read(&bytes).is_ok_and(|chunk| chunk.tail.is_empty() && !chunk.protos.is_empty())
+        })
 }
 
 /// The signature of a regular file. If it cannot be read, reading the whole will say why.

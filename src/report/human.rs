@@ -26,16 +26,20 @@ pub(super) fn render(input: Option<&str>, diagnostic: &Diagnostic) -> String {
 }
 
 fn point_at<'a>(group: Group<'a>, input: Option<&str>, location: &Location) -> Group<'a> {
-    let origin = |name: &str| Origin::path(printable(name).replace('\n', "␊"));
+    let one_line = |name: &str| printable(name).replace('\n', "␊");
+    let origin = |name: &str| Origin::path(one_line(name));
     match (location, input) {
         (Location::Text(place), _) => {
             let offset = |at: usize| printable(&place.excerpt[..at]).len();
             let highlight = offset(place.highlight.start)..offset(place.highlight.end);
             let line = Snippet::source(printable(&place.excerpt)).line_start(place.line as usize);
+            let line = line.annotation(AnnotationKind::Primary.span(highlight));
+            let (number, column) = (place.line as usize, place.column as usize);
+            if place.excerpt[..place.highlight.start].chars().count() + 1 == column {
+                return group.element(line.path(one_line(&place.file)));
+            }
             // The excerpt of a long line starts in its middle, so the column cannot be left to the renderer.
-            group
-                .element(origin(&place.file).line(place.line as usize).char_column(place.column as usize))
-                .element(line.annotation(AnnotationKind::Primary.span(highlight)))
+            group.element(origin(&place.file).line(number).char_column(column)).element(line)
         }
         (Location::Binary { offset, function }, Some(input)) => {
             let function = function.as_ref().map(|function| format!(", in {function}")).unwrap_or_default();

@@ -1,4 +1,7 @@
 //! Tests of the programs as users call them. They are one binary, so that it is linked once.
 
+mod archives;
+mod chunks;
+mod files;
 mod run;
 mod support;

@@ -4,6 +4,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <string_view>
+#include <vector>
 
 struct lua_State;
 
@@ -36,7 +37,7 @@ struct Compilation
 // A function that is running. The line is 0 if the chunk has none, and -1 for a built-in function.
 struct Frame
 {
-    Bytes chunk, function;
+    Bytes file, function;
     int line;
 };
 
@@ -44,8 +45,10 @@ struct Frame
 struct Step
 {
     lua_State* thread;
+    const void* function;
+    Bytes chunk;
     Frame frame;
-    uint32_t depth, proto, pc;
+    uint32_t depth, level, proto, pc, top;
 };
 
 enum class Tag : uint32_t { Nil, Boolean, Number, Integer, Vector, String, Function, Other };
@@ -86,8 +89,9 @@ extern "C" Outcome lasm_run(const Execution* execution);
 extern "C" bool lasm_register(lua_State* thread, uint32_t index, Register* value);
 extern "C" void lasm_exit_on_crash(const Bytes* message);
 
-// Gives the functions of the chunk that was just loaded the files that the host knows for them.
-void nameFiles(lua_State* thread, const Execution& host, const Bytes& chunk);
+// Gives the functions of the chunk that was just loaded the files that the host knows for them, and returns them.
+std::vector<const void*> nameFiles(lua_State* thread, const Execution& host, const Bytes& chunk);
 
-// Describes the instruction that `thread` is about to execute, from inside the step hook.
+// Describes the instruction that `thread` is about to execute, from inside the step hook. It knows
+// neither the chunk nor the depth of other threads.
 Step currentStep(lua_State* thread);

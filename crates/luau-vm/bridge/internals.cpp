@@ -13,14 +13,13 @@
 #include <cstring>
 #include <string>
 #include <unordered_set>
-#include <vector>
 
 static Bytes toBytes(const TString* string)
 {
     return string ? Bytes({getstr(string), string->len}) : Bytes();
 }
 
-void nameFiles(lua_State* thread, const Execution& host, const Bytes& chunk)
+std::vector<const void*> nameFiles(lua_State* thread, const Execution& host, const Bytes& chunk)
 {
     std::vector<Proto*> pending = {clvalue(thread->top - 1)->l.p};
     std::unordered_set<Proto*> seen;
@@ -41,15 +40,17 @@ void nameFiles(lua_State* thread, const Execution& host, const Bytes& chunk)
             luaC_objbarrier(thread, proto, proto->source);
         }
     }
+    return {seen.begin(), seen.end()};
 }
 
 Step currentStep(lua_State* thread)
 {
     Proto* proto = thread->ci->p;
     int pc = pcRel(thread->ci->savedpc, proto);
-    Bytes chunk(toBytes(proto->source).view().substr(1));
-    Frame frame{chunk, toBytes(proto->debugname), luaG_getline(proto, pc)};
-    return {thread, frame, uint32_t(thread->ci - thread->base_ci - 1), uint32_t(proto->bytecodeid), uint32_t(pc)};
+    Bytes file(toBytes(proto->source).view().substr(1));
+    Frame frame{file, toBytes(proto->debugname), luaG_getline(proto, pc)};
+    uint32_t level = uint32_t(thread->ci - thread->base_ci - 1), top = uint32_t(thread->top - thread->base);
+    return {thread, proto, {}, frame, level, level, uint32_t(proto->bytecodeid), uint32_t(pc), top};
 }
 
 // A register that was never written holds an old value. The collector clears those that it does not keep alive.

@@ -12,6 +12,7 @@
 #include <atomic>
 #include <cstdlib>
 #include <string>
+#include <unordered_map>
 #include <vector>
 
 LUAU_FASTFLAG(DebugLuauUserDefinedClassesRuntime)
@@ -41,6 +42,7 @@ struct Session
     // The call depth of the last step, and the depth at which each running coroutine starts.
     uint32_t depth = 0;
     std::vector<uint32_t> coroutineDepths = {0};
+    std::unordered_map<const void*, std::string> chunkOf;
 };
 
 Session& sessionOf(lua_State* L)
@@ -111,6 +113,7 @@ void step(lua_State* L, lua_Debug*)
 {
     Session& session = sessionOf(L);
     Step step = currentStep(L);
+    step.chunk = Bytes(session.chunkOf[step.function]);
     // The main thread's first frame is `start`.
     step.depth += session.coroutineDepths.back() - (L == lua_mainthread(L));
     session.depth = step.depth;
@@ -167,7 +170,9 @@ void pushChunk(lua_State* L, const Bytes& name, const Bytes& chunk)
     // A chunk with a bad constant reports success, and leaves a message.
     failed |= !lua_isfunction(loader, -1);
     if (!failed)
-        nameFiles(loader, host, name);
+        for (const void* function : nameFiles(loader, host, name))
+            if (host.step)
+                sessionOf(L).chunkOf[function] = name.view();
     lua_xmove(loader, L, 1);
     lua_remove(L, -2);
     if (failed)

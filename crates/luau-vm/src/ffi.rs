@@ -90,7 +90,7 @@ pub(crate) fn compile(source: &str, levels: [u8; 4], find_comments: bool) -> Com
 
 #[repr(C)]
 struct RawFrame<'a> {
-    chunk: Bytes<'a>,
+    file: Bytes<'a>,
     function: Bytes<'a>,
     line: c_int,
 }
@@ -98,7 +98,7 @@ struct RawFrame<'a> {
 impl RawFrame<'_> {
     fn resolve(&self) -> Frame {
         Frame {
-            chunk: (self.line >= 0).then(|| self.chunk.text()),
+            file: (self.line >= 0).then(|| self.file.text()),
             function: (self.function.size > 0).then(|| self.function.text()),
             line: u32::try_from(self.line).ok().filter(|&line| line > 0),
         }
@@ -108,10 +108,14 @@ impl RawFrame<'_> {
 #[repr(C)]
 struct RawStep<'a> {
     thread: *mut c_void,
+    function: *const c_void,
+    chunk: Bytes<'a>,
     frame: RawFrame<'a>,
     depth: u32,
+    level: u32,
     proto: u32,
     pc: u32,
+    top: u32,
 }
 
 #[repr(u32)]
@@ -238,9 +242,12 @@ pub(crate) fn run(name: &str, chunk: &[u8], settings: &Settings, host: &mut dyn 
     extern "C" fn step(session: &mut Session, step: &RawStep) -> bool {
         session.host.step(&Step {
             frame: step.frame.resolve(),
+            chunk: str::from_utf8(step.chunk.get()).unwrap_or_default(),
             proto: step.proto as usize,
             pc: step.pc as usize,
             depth: step.depth as usize,
+            level: step.level as usize,
+            top: step.top as usize,
             coroutine: step.thread.addr(),
             register: &|index| step.register(index),
         })

@@ -42,8 +42,8 @@ impl Host for Vec<u8> {
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Frame {
-    /// The name of its chunk. A built-in function has none.
-    pub chunk: Option<String>,
+    /// The name of its chunk, or its [own file](Host::file_of). A built-in function has none.
+    pub file: Option<String>,
     /// Its name, if it has one.
     pub function: Option<String>,
     /// The line that it has reached, if its chunk has lines.
@@ -52,7 +52,7 @@ pub struct Frame {
 
 impl fmt::Display for Frame {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(self.chunk.as_deref().unwrap_or("[built in]"))?;
+        f.write_str(self.file.as_deref().unwrap_or("[built in]"))?;
         self.line.iter().try_for_each(|line| write!(f, ":{line}"))?;
         self.function.iter().try_for_each(|function| write!(f, " in function {function}"))
     }
@@ -63,12 +63,18 @@ impl fmt::Display for Frame {
 pub struct Step<'a> {
     /// The function that it is in.
     pub frame: Frame,
+    /// The name of that function's chunk.
+    pub chunk: &'a str,
     /// That function's index in its chunk.
     pub proto: usize,
     /// The index of its first word in that function's code.
     pub pc: usize,
     /// How many calls lie between the main function and this one.
     pub depth: usize,
+    /// The function's place on the call stack of its coroutine. Unlike the depth, it stays the same over a yield.
+    pub level: usize,
+    /// The register after an open list of values, if the last instruction left one.
+    pub top: usize,
     /// The same for all steps of one coroutine, and for no other that is alive.
     pub coroutine: usize,
     pub(crate) register: &'a dyn Fn(usize) -> Option<Value<'a>>,
