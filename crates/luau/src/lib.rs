@@ -19,6 +19,7 @@
 
 mod annotate;
 mod builtins;
+mod classes;
 mod code;
 mod constant;
 mod convert;
@@ -43,6 +44,7 @@ mod write;
 
 pub use annotate::{Annotation, annotate};
 pub use builtins::{builtin_id, builtin_path, builtin_paths};
+pub use classes::write_with_current_classes;
 pub use code::{Instruction, Instructions, predicted_slot};
 pub use constant::{Class, Constant, Import};
 pub use convert::{ConvertError, convert};

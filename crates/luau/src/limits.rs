@@ -8,3 +8,6 @@ pub(crate) const MAX_BLOCKS_TIMES_REGISTERS: usize = 1 << 28;
 
 /// How much code the verifier follows, in one chunk, to name the causes of its findings. Later ones go without.
 pub(crate) const MAX_CAUSE_SEARCH_WORDS: usize = 1 << 22;
+
+/// The most instructions that converting one chunk may add.
+pub(crate) const MAX_ADDED_INSTRUCTIONS: usize = 1 << 24;

@@ -13,6 +13,12 @@ use crate::wire::Scalar;
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct WriteError(String);
 
+impl WriteError {
+    pub(crate) fn new(reason: String) -> Self {
+        Self(reason)
+    }
+}
+
 impl fmt::Display for WriteError {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(&self.0)
@@ -29,10 +35,21 @@ impl std::error::Error for WriteError {}
 /// assert_eq!(lasm_luau::write(&Chunk::new(Version::V3)).unwrap(), [3, 0, 0, 0]);
 /// ```
 pub fn write(chunk: &Chunk) -> Result<Vec<u8>, WriteError> {
+    write_as(chunk, ClassLayout::Original)
+}
+
+/// Whether a class has two counts of private members after its name, as it has from Luau 0.745 on.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum ClassLayout {
+    Original,
+    WithPrivateCounts,
+}
+
+pub(crate) fn write_as(chunk: &Chunk, classes: ClassLayout) -> Result<Vec<u8>, WriteError> {
     if let Some(misfit) = chunk_misfit(chunk) {
         return Err(WriteError(format!("a version {} chunk cannot hold {misfit}", chunk.version)));
     }
-    let mut writer = Writer::new(&chunk.spellings);
+    let mut writer = Writer { classes, ..Writer::new(&chunk.spellings) };
     writer.out.push(chunk.version.number());
     writer.out.extend(chunk.version.has_types().then_some(chunk.types_version));
     writer.list(&chunk.strings, |writer, string| {
@@ -125,11 +142,12 @@ struct Writer<'a> {
     /// Counts fields just as the reader does.
     fields: u32,
     spellings: &'a [Spelling],
+    classes: ClassLayout,
 }
 
 impl<'a> Writer<'a> {
     fn new(spellings: &'a [Spelling]) -> Self {
-        Self { out: Vec::new(), fields: 0, spellings }
+        Self { out: Vec::new(), fields: 0, spellings, classes: ClassLayout::Original }
     }
 
     fn proto(&mut self, proto: &Proto, chunk: &Chunk) {
@@ -208,6 +226,9 @@ impl<'a> Writer<'a> {
             Constant::Integer(integer) => self.scalar(Scalar::Integer, *integer as u64),
             Constant::Class(class) => {
                 self.var(class.name);
+                if self.classes == ClassLayout::WithPrivateCounts {
+                    self.out.extend([0, 0]);
+                }
                 self.count(class.fields.len());
                 self.count(class.methods.len());
                 class.fields.iter().chain(&class.methods).for_each(|&member| self.var(member));

@@ -1,6 +1,6 @@
 //! From a file of any kind to bytes that the embedded VM can be trusted with.
 
-use lasm_base::Diagnostics;
+use lasm_base::{Diagnostic, Diagnostics};
 use lasm_luau::Version;
 use lasm_luau_vm::CompileOptions;
 
@@ -35,6 +35,7 @@ impl Loader<'_> {
             _ => (luau::read(&input.bytes)?, Vec::new()),
         };
         let version = chunk.version.max(OLDEST_VERSION);
-        Ok(Program { bytes: luau::write(&luau::convert(chunk, version)?)?, files })
+        let bytes = lasm_luau::write_with_current_classes(luau::convert(chunk, version)?);
+        Ok(Program { bytes: bytes.map_err(|error| Diagnostic::error(error.to_string()))?, files })
     }
 }

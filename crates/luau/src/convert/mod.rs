@@ -8,7 +8,7 @@ mod rewrite;
 use std::fmt;
 
 use self::pool::{Pool, Strings};
-use self::rewrite::MAX_ADDED_INSTRUCTIONS;
+use crate::limits::MAX_ADDED_INSTRUCTIONS;
 use crate::model::{Chunk, Proto};
 use crate::types::{Type, Types};
 use crate::version::Version;

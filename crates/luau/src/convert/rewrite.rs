@@ -6,12 +6,10 @@ use super::pool::Pool;
 use crate::code::{Instruction, predicted_slot};
 use crate::constant::Constant;
 use crate::instructions::Op;
+use crate::limits::MAX_ADDED_INSTRUCTIONS;
 use crate::model::Proto;
 use crate::operands::{Field, OperandKind};
 use crate::version::Version;
-
-/// The most instructions that converting one chunk may add.
-pub(super) const MAX_ADDED_INSTRUCTIONS: usize = 1 << 24;
 
 /// Rewrites the code of `proto` for `target`. Each added instruction is taken from `budget`.
 pub(super) fn code(

@@ -1,0 +1,142 @@
+//! What conversion makes of each feature. `scripts/conformance/luau_convert.py` runs such results on the real VMs.
+
+use lasm_luau::{
+    Chunk, Constant, DebugInfo, FeedbackSlot, Field, Instruction, Lines, Local, Op, Proto, StringRef, Type, TypeInfo,
+    TypedRange, Types, Version, convert,
+};
+
+/// A chunk of one function, whose string 1 is `key`.
+fn chunk(version: Version, code: &[Instruction], constants: &[Constant]) -> Chunk {
+    let mut proto = Proto::default();
+    code.iter().chain(&[Instruction::abc(Op::Return, 0, 1, 0)]).for_each(|one| one.append_to(&mut proto.code));
+    proto.constants = constants.to_vec();
+    proto.stack_size = proto.stack_needed(version) as u8;
+    let mut chunk = Chunk::new(version);
+    chunk.strings.push(b"key".to_vec());
+    chunk.protos.push(proto);
+    chunk
+}
+
+fn converted(chunk: &Chunk, target: Version) -> Chunk {
+    let converted = convert(chunk.clone(), target).unwrap();
+    assert_eq!(lasm_luau::read(&lasm_luau::write(&converted).unwrap()).unwrap(), converted);
+    converted
+}
+
+fn mnemonics(chunk: &Chunk) -> String {
+    let names = chunk.protos[0].instructions(chunk.version).map(|(_, instruction)| instruction.unwrap().op.name());
+    names.collect::<Vec<_>>().join(" ")
+}
+
+fn jump(op: Op, a: u8, offset: i64) -> Instruction {
+    Instruction::abc(op, a, 0, 0).with(Field::D, offset)
+}
+
+const KEY: Constant = Constant::String(StringRef(1));
+
+#[test]
+fn loops_change_their_form_and_change_back() {
+    let code = [jump(Op::ForGPrepInext, 0, 0), jump(Op::ForGLoopInext, 0, -1)];
+    let old = chunk(Version::V1, &code, &[]);
+    let new = converted(&old, Version::V13);
+    assert_eq!((mnemonics(&new).as_str(), new.protos[0].code[2]), ("FORGPREP_INEXT FORGLOOP RETURN", 1 << 31 | 2));
+    assert_eq!(converted(&new, Version::V1), old);
+}
+
+#[test]
+fn only_the_jump_that_enters_a_loop_becomes_its_start() {
+    let code = [jump(Op::Jump, 0, 1), jump(Op::Jump, 0, 0), jump(Op::ForGLoop, 0, -2).with(Field::AUX, 1)];
+    assert_eq!(mnemonics(&converted(&chunk(Version::V1, &code, &[]), Version::V3)), "FORGPREP JUMP FORGLOOP RETURN");
+}
+
+#[test]
+fn a_loop_over_pairs_with_three_variables_calls_its_generator() {
+    let code = [jump(Op::ForGPrepNext, 0, 0), jump(Op::ForGLoop, 0, -1).with(Field::AUX, 3)];
+    assert_eq!(mnemonics(&converted(&chunk(Version::V6, &code, &[]), Version::V2)), "JUMP FORGLOOP RETURN");
+}
+
+#[test]
+fn lines_scopes_types_and_feedback_follow_their_instructions() {
+    let code = [
+        Instruction::abc(Op::FastPcall, 0, 1, 0),
+        Instruction::abc(Op::Call, 0, 2, 1),
+        Instruction::abc(Op::CallFb, 0, 1, 1),
+    ];
+    let mut old = chunk(Version::V14, &code, &[]);
+    let (mut debug, mut types) = (DebugInfo::default(), TypeInfo::default());
+    debug.locals.push(Local { name: StringRef(1), register: 0, start: 2, end: 5 });
+    types.ranges.push(TypedRange { ty: Type::ANY, register: 0, start: 1, end: 4 });
+    let proto = &mut old.protos[0];
+    (proto.debug, proto.types) = (Some(debug), Some(Types::Known(types)));
+    (proto.lines, proto.feedback) = (Some(Lines::new(&[1, 2, 900, 900, 4])), vec![FeedbackSlot::CallTarget(2)]);
+
+    assert_eq!(converted(&old, Version::V13).protos[0].feedback, [FeedbackSlot::CallTarget(1)]);
+    let new = converted(&old, Version::V6);
+    let proto = &new.protos[0];
+    let (local, Some(Types::Known(types))) = (proto.debug.as_ref().unwrap().locals[0], &proto.types) else { panic!() };
+    assert_eq!(mnemonics(&new), "CALL CALL RETURN");
+    assert_eq!(proto.lines.as_ref().unwrap().iter().collect::<Vec<_>>(), [2, 900, 4]);
+    assert_eq!((local.start, local.end, types.ranges[0].start, types.ranges[0].end), (1, 3, 0, 2));
+}
+
+#[test]
+fn a_fast_call_goes_only_where_its_builtin_may_be_unknown() {
+    let tostring = lasm_luau::builtin_id("tostring").unwrap();
+    let old =
+        chunk(Version::V6, &[Instruction::abc(Op::FastCall, tostring, 0, 0), Instruction::abc(Op::Call, 0, 2, 1)], &[]);
+    assert_eq!(mnemonics(&converted(&old, Version::V5)), "FASTCALL CALL RETURN");
+    assert_eq!(mnemonics(&converted(&old, Version::V4)), "CALL RETURN");
+}
+
+#[test]
+fn a_template_gets_its_values_from_code() {
+    let template = Constant::TableWithValues([(0, 1), (1, 0), (2, -1)].into());
+    let constants = [KEY, Constant::Number(2.0), Constant::Boolean(1), template];
+    let new = converted(&chunk(Version::V7, &[jump(Op::DupTable, 0, 3)], &constants), Version::V6);
+    assert_eq!(mnemonics(&new), "DUPTABLE LOADK SETTABLEKS LOADK LOADK SETTABLE RETURN");
+    assert_eq!((&new.protos[0].constants[3], new.protos[0].stack_size), (&Constant::Table([0, 1, 2].into()), 3));
+}
+
+#[test]
+fn userdata_instructions_become_plain_ones_without_their_cache() {
+    let old = chunk(Version::V9, &[Instruction::new(Op::GetUdataKs).with(Field::AUX, 7 << 16)], &[KEY]);
+    let new = converted(&old, Version::V8);
+    assert_eq!((mnemonics(&new).as_str(), new.protos[0].code[1]), ("GETTABLEKS RETURN", 0));
+}
+
+#[test]
+fn a_jump_that_new_code_pushes_out_of_reach_is_widened() {
+    let mut code = vec![jump(Op::JumpIf, 0, 20_000)];
+    code.resize(20_001, Instruction::abc(Op::SubRk, 0, 0, 0));
+    let new = converted(&chunk(Version::V5, &code, &[Constant::Number(1.0)]), Version::V4);
+    assert!(mnemonics(&new).starts_with("JUMP JUMPX JUMPIF LOADK SUB LOADK"));
+}
+
+#[test]
+fn a_vector_of_doubles_is_narrowed_only_exactly() {
+    let of = |x: f64| chunk(Version::V13, &[], &[Constant::DoubleVector(Box::new([x, 0.0, 0.0, 0.0]))]);
+    assert_eq!(converted(&of(0.5), Version::V5).protos[0].constants, [Constant::Vector([0.5, 0.0, 0.0, 0.0])]);
+    assert!(convert(of(0.1), Version::V12).unwrap_err().to_string().contains("needs version 13"));
+}
+
+#[test]
+fn what_cannot_be_kept_is_refused_by_name() {
+    let template = [KEY, Constant::TableWithValues([(0, 0)].into())];
+    let cases: [(&[Instruction], &[Constant], &str); 8] = [
+        (&[Instruction::new(Op::IDivK)], &[], "floor division (IDIVK) needs version 4"),
+        (&[Instruction::new(Op::CmpProto)], &[], "(CMPPROTO) needs version 11"),
+        (&[], &[Constant::Vector([0.0; 4])], "a vector constant needs version 5"),
+        (&[], &[Constant::Class(Box::default())], "a class constant needs version 10"),
+        (&[jump(Op::LoadK, 0, 1)], &template, "LOADK of a table with values needs version 7"),
+        (&[Instruction::abc(Op::SubRk, 254, 0, 254)], &[], "no register to spare"),
+        (&[jump(Op::ForGPrep, 250, 0)], &[], "too few registers"),
+        (&[jump(Op::JumpXEqKNil, 0, 0)], &[], "word 1, where no instruction starts"),
+    ];
+    for (code, constants, reason) in cases {
+        let error = convert(chunk(Version::V14, code, constants), Version::V1).unwrap_err().to_string();
+        assert!(
+            error.starts_with("function 0 (main) cannot be converted to version 1") && error.contains(reason),
+            "{error}"
+        );
+    }
+}
