@@ -1,0 +1,32 @@
+//! The bounds that keep bad input from costing unbounded time, stack or memory.
+
+/// How deeply blocks, and constants written inside constants, may nest in source text.
+pub(crate) const MAX_NESTING: usize = 256;
+
+/// How deeply annotation values and records may nest in a class file before their attribute is shown as raw bytes.
+/// A level can take two blocks of text, so whatever is printed stays within [`MAX_NESTING`].
+pub(crate) const MAX_READ_NESTING: usize = 100;
+
+/// The largest class file that is read or written.
+pub(crate) const MAX_CLASS_BYTES: usize = 256 << 20;
+
+/// How much larger than a source text its classes may be in all. Pinning slot 65534 turns one line into 192 KiB.
+pub(crate) const MAX_GROWTH_BYTES: usize = 64 << 20;
+
+/// The most text that is printed for one class.
+pub(crate) const MAX_TEXT_BYTES: usize = 256 << 20;
+
+/// The most edges in the flow graph of one method, where every block has one to each handler that covers it.
+pub(crate) const MAX_FLOW_EDGES: usize = 1 << 21;
+
+/// The most types kept for all the frames of one method.
+pub(crate) const MAX_FRAME_TYPES: usize = 1 << 24;
+
+/// The most types compared or copied while one method is verified.
+pub(crate) const MAX_VERIFY_STEPS: usize = 1 << 29;
+
+/// The longest chain of superclasses. It also ends a circular one.
+pub(crate) const MAX_SUPERCLASSES: usize = 1000;
+
+/// The longest code that a JVM accepts, and the largest count or offset in most of a class file's tables.
+pub(crate) const MAX_U16: usize = u16::MAX as usize;

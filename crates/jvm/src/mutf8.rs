@@ -1,0 +1,84 @@
+//! The JVM's modified UTF-8: NUL takes two bytes, and a character above U+FFFF is two three-byte surrogates.
+
+use std::borrow::Cow;
+
+/// How much of a name a message quotes.
+const SHOWN_CHARACTERS: usize = 200;
+
+/// Encodes `text`, borrowing it where both encodings agree.
+pub(crate) fn encode(text: &str) -> Cow<'_, [u8]> {
+    if text.bytes().all(|byte| byte != 0 && byte < 0xF0) {
+        return Cow::Borrowed(text.as_bytes());
+    }
+    let mut bytes = Vec::with_capacity(text.len() + 2);
+    text.encode_utf16().for_each(|unit| push_unit(&mut bytes, unit));
+    Cow::Owned(bytes)
+}
+
+/// Appends one UTF-16 code unit.
+pub(crate) fn push_unit(bytes: &mut Vec<u8>, unit: u16) {
+    let tail = |shift: u32| 0x80 | (unit >> shift) as u8 & 0x3F;
+    match unit {
+        1..0x80 => bytes.push(unit as u8),
+        0 | 0x80..0x800 => bytes.extend([0xC0 | (unit >> 6) as u8, tail(0)]),
+        _ => bytes.extend([0xE0 | (unit >> 12) as u8, tail(6), tail(0)]),
+    }
+}
+
+/// The UTF-16 code units of `bytes`, if encoding them again gives the same bytes.
+pub(crate) fn units(mut bytes: &[u8]) -> Option<Vec<u16>> {
+    let mut units = Vec::with_capacity(bytes.len());
+    let bits = |byte: u8, mask: u8, shift: u32| u16::from(byte & mask) << shift;
+    while !bytes.is_empty() {
+        let (unit, length) = match *bytes {
+            [only @ 1..0x80, ..] => (u16::from(only), 1),
+            [0xC0, 0x80, ..] => (0, 2),
+            [high @ 0xC2..0xE0, low @ 0x80..0xC0, ..] => (bits(high, 0x1F, 6) | bits(low, 0x3F, 0), 2),
+            [0xE0, ..0xA0, ..] => return None,
+            [high @ 0xE0..0xF0, middle @ 0x80..0xC0, low @ 0x80..0xC0, ..] => {
+                (bits(high, 0x0F, 12) | bits(middle, 0x3F, 6) | bits(low, 0x3F, 0), 3)
+            }
+            _ => return None,
+        };
+        units.push(unit);
+        bytes = &bytes[length..];
+    }
+    Some(units)
+}
+
+/// The text of `bytes`, unless they are damaged or hold half a surrogate pair.
+pub(crate) fn decode(bytes: &[u8]) -> Option<String> {
+    String::from_utf16(&units(bytes)?).ok()
+}
+
+/// The text of `bytes`, with U+FFFD for what cannot be decoded.
+pub(crate) fn decode_lossy(bytes: &[u8]) -> String {
+    decode(bytes).unwrap_or_else(|| String::from_utf8_lossy(bytes).into_owned())
+}
+
+/// A name for a message: short, and without control characters.
+pub(crate) fn show(bytes: &[u8]) -> String {
+    let text = decode_lossy(&bytes[..bytes.len().min(SHOWN_CHARACTERS * 6)]);
+    let mut characters = text.chars().map(|character| if character.is_control() { '\u{FFFD}' } else { character });
+    let shown: String = characters.by_ref().take(SHOWN_CHARACTERS).collect();
+    if characters.next().is_some() { shown + "..." } else { shown }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_unit_comes_back() {
+        let mut bytes = Vec::new();
+        (0..=u16::MAX).for_each(|unit| push_unit(&mut bytes, unit));
+        assert_eq!(units(&bytes), Some((0..=u16::MAX).collect()));
+    }
+
+    #[test]
+    fn other_spellings_are_not_decoded() {
+        for bytes in [&b"\0"[..], b"\xC1\x81", b"\xC0\x81", b"\xE0\x80\x80", b"\xE2\x82", "😀".as_bytes(), b"\x80"] {
+            assert_eq!(units(bytes), None, "{bytes:?}");
+        }
+    }
+}

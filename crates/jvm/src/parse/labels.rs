@@ -1,0 +1,64 @@
+//! The labels of the Code being parsed.
+
+use foldhash::HashMap;
+
+use crate::model::{Label, NOWHERE};
+use crate::report::{Fault, Report};
+
+/// A table of names larger than this is not kept for the next method, since emptying it costs its size.
+const REUSED_CAPACITY: usize = 1024;
+
+#[derive(Default)]
+pub(super) struct Labels<'a> {
+    pub(super) is_in_code: bool,
+    by_name: HashMap<&'a str, Label>,
+    entries: Vec<Entry<'a>>,
+}
+
+struct Entry<'a> {
+    name: &'a str,
+    /// The instruction that it is before.
+    index: u32,
+    /// Where it is defined, or else first used.
+    at: u32,
+}
+
+impl<'a> Labels<'a> {
+    pub(super) fn named(&mut self, name: &'a str, at: u32) -> Label {
+        *self.by_name.entry(name).or_insert_with(|| {
+            self.entries.push(Entry { name, index: NOWHERE, at });
+            Label(self.entries.len() as u32 - 1)
+        })
+    }
+
+    pub(super) fn unnamed(&mut self, index: usize) -> Label {
+        self.entries.push(Entry { name: "", index: index as u32, at: 0 });
+        Label(self.entries.len() as u32 - 1)
+    }
+
+    pub(super) fn define(&mut self, name: &'a str, index: usize, at: u32) -> Result<(), Fault> {
+        let label = self.named(name, at);
+        let entry = &mut self.entries[label.0 as usize];
+        if entry.index != NOWHERE {
+            return Err(Fault::new(at, format!("label `{name}` is defined twice")).note("first here", entry.at));
+        }
+        *entry = Entry { name, index: index as u32, at };
+        Ok(())
+    }
+
+    /// Ends the Code: reports the labels that were never defined, and returns the index of each label.
+    pub(super) fn finish(&mut self, report: &mut Report<'_>) -> Vec<u32> {
+        for entry in self.entries.iter().filter(|entry| entry.index == NOWHERE) {
+            if report.is_full() {
+                break;
+            }
+            let defined = self.entries.iter().filter(|other| other.index != NOWHERE).map(|other| other.name);
+            let fault = Fault::new(entry.at, format!("label `{}` is not defined in this code", entry.name));
+            report.error(fault.suggest(entry.name, defined));
+        }
+        self.is_in_code = false;
+        self.by_name.clear();
+        self.by_name.shrink_to(REUSED_CAPACITY);
+        self.entries.drain(..).map(|entry| entry.index).collect()
+    }
+}
