@@ -5,6 +5,7 @@ mod name;
 mod ordered;
 mod outputs;
 mod sink;
+mod survey;
 
 use std::io;
 use std::panic::{AssertUnwindSafe, catch_unwind};
@@ -21,6 +22,7 @@ use crate::report::Reporter;
 
 pub(crate) use self::name::Name;
 pub(crate) use self::outputs::Outputs;
+pub(crate) use self::survey::Survey;
 
 /// The arguments of every command that turns inputs into outputs.
 #[derive(Debug, clap::Args)]
@@ -59,17 +61,23 @@ pub(crate) struct Batch<'a> {
     compress: bool,
     resources: bool,
     protected: Vec<PathBuf>,
+    survey: Option<&'a dyn Survey>,
 }
 
 impl<'a> Batch<'a> {
     /// A batch for a command that has no `--out`.
     pub(crate) fn new(inputs: &'a [PathBuf], takes: &'a [Kind]) -> Self {
-        Self { inputs, takes, out: None, compress: false, resources: false, protected: Vec::new() }
+        Self { inputs, takes, out: None, compress: false, resources: false, protected: Vec::new(), survey: None }
     }
 
     /// Copies the other files of an archive to a folder or an archive, and those of a folder of JVM files to an archive.
     pub(crate) fn with_resources(self) -> Self {
         Self { resources: true, ..self }
+    }
+
+    /// Shows every input to `survey`, if there is one, before the work starts.
+    pub(crate) fn with_survey(self, survey: Option<&'a dyn Survey>) -> Self {
+        Self { survey, ..self }
     }
 
     /// Names further files that the command reads, and that no output may replace.
@@ -91,6 +99,8 @@ impl<'a> Batch<'a> {
         self.inputs.iter().for_each(|input| listing.add(input));
         listing.identities.extend(self.protected.iter().filter_map(|path| FileId::of(path)));
         let Listing { mut files, identities, has_many, .. } = listing;
+
+        self.survey.inspect(|&survey| survey::run(&files, survey));
 
         let sink = Sink::new(self.out, has_many, self.compress, identities);
         let resources = self.resources && sink.holds_named_files();

@@ -7,7 +7,7 @@ use lasm_luau::{Chunk, FunctionSizes, Section, Sizes};
 use lasm_luau_vm::CompileOptions;
 use serde_json::{Map, Value, json};
 
-use super::luau;
+use super::{jvm, luau};
 use crate::batch::{Name, Outputs, Paths};
 use crate::files::{Input, Kind};
 use crate::report::{MessageFormat, Reporter, printable};
@@ -25,7 +25,9 @@ pub(crate) struct Arguments {
 impl Arguments {
     pub(crate) fn run(self, reporter: &Reporter) {
         let as_json = self.json || reporter.format() == MessageFormat::Json;
-        self.paths.batch(&[Kind::LuauChunk, Kind::LuauSource]).run(reporter, |input, outputs| match input.kind {
+        let takes = [Kind::LuauChunk, Kind::LuauSource, Kind::Class, Kind::JvmAssembly];
+        self.paths.batch(&takes).run(reporter, |input, outputs| match input.kind {
+            Kind::Class | Kind::JvmAssembly => jvm::describe(input, as_json, outputs),
             Kind::LuauSource => describe(input, &luau::compile(input, &CompileOptions::default())?, as_json, outputs),
             _ => describe(input, &input.bytes, as_json, outputs),
         });

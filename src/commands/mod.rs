@@ -1,9 +1,13 @@
 //! The command line. Each command has a module with its `Arguments`, which know how to `run`.
 
+mod asm;
+mod check;
 mod compile;
 mod convert;
+mod dis;
 mod dump;
 mod info;
+mod jvm;
 mod luau;
 mod run;
 mod strip;
@@ -26,6 +30,12 @@ pub(crate) struct Cli {
 
 #[derive(Debug, Subcommand)]
 pub(crate) enum Command {
+    /// Assemble LASM to a Luau chunk, or JVM assembly to class files
+    Asm(asm::Arguments),
+    /// Disassemble a Luau chunk to LASM, or class files to JVM assembly
+    Dis(dis::Arguments),
+    /// Verify sources and binaries without writing anything
+    Check(check::Arguments),
     /// Run LASM, a chunk or Luau source on the embedded Luau VM
     Run(run::Arguments),
     /// Compile Luau source to a chunk
@@ -44,6 +54,9 @@ impl Command {
     /// Does the work. Whatever goes wrong is told to `reporter`, which thereby knows the exit status.
     pub(crate) fn run(self, reporter: &Reporter) {
         match self {
+            Self::Asm(arguments) => arguments.run(reporter),
+            Self::Dis(arguments) => arguments.run(reporter),
+            Self::Check(arguments) => arguments.run(reporter),
             Self::Run(arguments) => arguments.run(reporter),
             Self::Compile(arguments) => arguments.run(reporter),
             Self::Convert(arguments) => arguments.run(reporter),

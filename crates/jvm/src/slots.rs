@@ -18,8 +18,8 @@ pub(crate) struct Slots {
     pub(crate) bootstraps: Vec<Option<Ref>>,
     /// Free slots without a free partner. They are used first, which leaves the pairs to longs and doubles.
     singles: VecDeque<usize>,
-    /// Free runs of even length, in ascending order.
-    pairs: VecDeque<Range<usize>>,
+    /// Runs of free slots, in ascending order. Each starts out with an even length.
+    runs: VecDeque<Range<usize>>,
     first_free_bootstrap: usize,
     /// The constants whose parts may have no slots yet.
     unexpanded: Vec<Ref>,
@@ -37,7 +37,7 @@ impl Slots {
                 .map(|(slot, pinned)| pinned.as_ref().map(|_| Ref::bootstrap_slot(slot)))
                 .collect(),
             singles: VecDeque::new(),
-            pairs: VecDeque::new(),
+            runs: VecDeque::new(),
             first_free_bootstrap: 0,
             unexpanded: Vec::new(),
             has_overflowed: false,
@@ -58,7 +58,7 @@ impl Slots {
             self.singles.extend(run.next());
         }
         if !run.is_empty() {
-            self.pairs.push_back(run);
+            self.runs.push_back(run);
         }
     }
 
@@ -95,7 +95,7 @@ impl Slots {
             self.expand(reference, pool);
             slot
         } else {
-            let slot = if constant.is_wide() { self.take_pair(limit) } else { self.take_single(limit) }?;
+            let slot = if constant.is_wide() { self.take_from_runs(2, limit) } else { self.take_single(limit) }?;
             if constant.is_wide() {
                 put(&mut self.constants, slot + 1, None);
             }
@@ -108,23 +108,16 @@ impl Slots {
     }
 
     fn take_single(&mut self, limit: usize) -> Option<usize> {
-        // The queue ascends, but for the half of a pair that may have been added last.
-        self.singles
-            .pop_front_if(|slot| *slot < limit)
-            .or_else(|| self.singles.pop_back_if(|slot| *slot < limit))
-            .or_else(|| {
-                let slot = self.take_pair(limit)?;
-                self.singles.push_back(slot + 1);
-                Some(slot)
-            })
+        self.singles.pop_front_if(|slot| *slot < limit).or_else(|| self.take_from_runs(1, limit))
     }
 
-    fn take_pair(&mut self, limit: usize) -> Option<usize> {
-        let run = self.pairs.front_mut().filter(|run| run.start < limit)?;
-        let slot = run.start;
-        run.start += 2;
-        self.pairs.pop_front_if(|run| run.start == run.end);
-        Some(slot)
+    fn take_from_runs(&mut self, count: usize, limit: usize) -> Option<usize> {
+        if let Some(too_short) = self.runs.pop_front_if(|run| run.len() < count) {
+            self.singles.extend(too_short);
+        }
+        let run = self.runs.front_mut().filter(|run| run.start < limit)?;
+        run.start += count;
+        Some(run.start - count)
     }
 
     fn take_bootstrap(&mut self) -> Option<usize> {

@@ -1,6 +1,6 @@
 //! The printer's state, and how it refers to constants: inline, by a name of their own, or by slot.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeSet;
 use std::ops::Range;
 
 use super::pins::Pin;
@@ -299,28 +299,23 @@ impl<'c> Printer<'c> {
     pub(super) fn definitions(&mut self) {
         if self.mode == Mode::Exact {
             let bootstraps = (0..self.pool.bootstraps.len()).map(|slot| Ref::bootstrap_slot(slot as u16));
-            for reference in self.pool.pinned().map(|(slot, _)| Ref::slot(slot)).chain(bootstraps) {
-                self.text.line();
-                self.definition(reference, true);
+            let constants = self.pool.pinned().map(|(slot, _)| Ref::slot(slot));
+            return constants.chain(bootstraps).for_each(|reference| self.definition(reference, true));
+        }
+        // One round of definitions can call for another.
+        let mut defined = BTreeSet::new();
+        while !self.undefined.is_empty() {
+            for (reference, is_by_slot) in std::mem::take(&mut self.undefined) {
+                if defined.insert((reference, is_by_slot)) {
+                    self.definition(reference, is_by_slot);
+                }
             }
-            return;
         }
-        // A definition can call for others with lower numbers, so they are gathered first and then put in order.
-        let before = self.text.take();
-        let mut lines = BTreeMap::new();
-        while let Some((reference, is_by_slot)) = self.undefined.pop_first() {
-            lines.entry((reference, is_by_slot)).or_insert_with(|| {
-                self.definition(reference, is_by_slot);
-                self.text.take()
-            });
-        }
-        self.text.out = before;
-        lines.values().for_each(|line| _ = self.text.line().word(line));
     }
 
     fn definition(&mut self, reference: Ref, is_by_slot: bool) {
         let Some(constant) = self.pool.get(reference) else { return };
-        self.text.word(if constant.tag().is_some() { ".const" } else { ".bootstrap" });
+        self.text.line().word(if constant.tag().is_some() { ".const" } else { ".bootstrap" });
         self.text.reference(reference, is_by_slot).word("=");
         self.tagged(constant);
     }
