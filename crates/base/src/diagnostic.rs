@@ -123,11 +123,16 @@ pub struct Diagnostics {
 impl Diagnostics {
     /// Adds a diagnostic, or only counts it once [`MAX_DIAGNOSTICS`] of its severity are held.
     pub fn push(&mut self, diagnostic: Diagnostic) {
-        let count = if diagnostic.is_error() { &mut self.errors } else { &mut self.warnings };
-        *count += 1;
-        if *count <= MAX_DIAGNOSTICS {
+        let has_room = self.has_room_for(diagnostic.severity);
+        *(if diagnostic.is_error() { &mut self.errors } else { &mut self.warnings }) += 1;
+        if has_room {
             self.kept.push(diagnostic);
         }
+    }
+
+    /// Whether another of this severity would be kept, and not only counted.
+    pub fn has_room_for(&self, severity: Severity) -> bool {
+        MAX_DIAGNOSTICS > if severity == Severity::Error { self.errors } else { self.warnings }
     }
 
     /// Whether any is an error.

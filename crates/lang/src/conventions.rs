@@ -1,0 +1,31 @@
+//! What the assembler and the disassembler must agree on, beyond the instruction and attribute tables.
+
+use lasm_luau::{Constant, Derived, StringRef, predicted_slot};
+
+/// The statement that emits one word as it is.
+pub(crate) const WORD: &str = "WORD";
+/// The feedback slot of a call that gives no feedback.
+pub(crate) const SEALED: &str = "SEALED";
+/// The capture kinds, by number.
+pub(crate) const CAPTURE_KINDS: [&str; 3] = ["VAL", "REF", "UPVAL"];
+/// The functions that `FASTPCALL` stands in for, by number.
+pub(crate) const PROTECTORS: [&str; 2] = ["pcall", "xpcall"];
+/// What a function's identifier has before its debug name.
+pub(crate) const FUNCTION_PREFIX: &str = "P_";
+/// The number of the last register, and of the last upvalue: a function counts each in one byte.
+pub(crate) const LAST_REGISTER: u8 = 254;
+/// The largest stored hash size that has a real size to write.
+pub(crate) const MAX_HASH_FIELD: i64 = 32;
+
+/// The bits that follow from an instruction's constant; 0 if that is not of the kind that they follow from.
+pub(crate) fn derived_bits<'t>(
+    derived: Derived,
+    constant: Option<&Constant>,
+    text: impl Fn(StringRef) -> Option<&'t [u8]>,
+) -> i64 {
+    match (derived, constant) {
+        (Derived::PredictedSlot, Some(&Constant::String(key))) => text(key).map_or(0, |key| predicted_slot(key).into()),
+        (Derived::ImportWord, Some(Constant::Import(import))) => import.0.into(),
+        _ => 0,
+    }
+}

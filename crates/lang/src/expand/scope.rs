@@ -1,0 +1,83 @@
+//! The names that are bound inside a function.
+
+use super::value::Value;
+use crate::syntax::Symbol;
+
+/// What a name is looked up for. A label and a `let` can share a name, and the operand decides which is meant.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Want {
+    Anything,
+    Label,
+    NoLabel,
+}
+
+struct Binding {
+    symbol: Symbol,
+    /// `None` if working it out failed.
+    value: Option<Value>,
+    /// The binding of the same name that this one hides.
+    hidden: Option<u32>,
+}
+
+/// A stack of bindings, with a chain through those of each name.
+pub(super) struct Scopes {
+    bindings: Vec<Binding>,
+    innermost: Vec<Option<u32>>,
+    /// Bindings below this belong to the callers of the current macro, which cannot see them.
+    pub(super) floor: usize,
+}
+
+impl Scopes {
+    pub(super) fn new(symbols: usize) -> Self {
+        Self { bindings: Vec::new(), innermost: vec![None; symbols], floor: 0 }
+    }
+
+    pub(super) fn height(&self) -> usize {
+        self.bindings.len()
+    }
+
+    pub(super) fn bind(&mut self, symbol: Symbol, value: Option<Value>) {
+        let hidden = self.innermost[symbol.0 as usize].replace(self.bindings.len() as u32);
+        self.bindings.push(Binding { symbol, value, hidden });
+    }
+
+    pub(super) fn unbind_to(&mut self, height: usize) {
+        for binding in self.bindings.drain(height..).rev() {
+            self.innermost[binding.symbol.0 as usize] = binding.hidden;
+        }
+    }
+
+    /// Whether `symbol` was bound since the stack had this height.
+    pub(super) fn is_bound_above(&self, symbol: Symbol, height: usize) -> bool {
+        self.innermost[symbol.0 as usize].is_some_and(|index| index as usize >= height)
+    }
+
+    /// The innermost binding of the wanted kind.
+    #[inline]
+    pub(super) fn find(&self, symbol: Symbol, want: Want) -> Option<Option<Value>> {
+        let mut next = *self.innermost.get(symbol.0 as usize)?;
+        while let Some(binding) =
+            next.filter(|&index| index as usize >= self.floor).map(|index| &self.bindings[index as usize])
+        {
+            let fits = match (want, binding.value) {
+                (Want::Anything, _) | (_, None) => true,
+                (_, Some(value)) => matches!(value, Value::Label(_)) == (want == Want::Label),
+            };
+            if fits {
+                return Some(binding.value);
+            }
+            next = binding.hidden;
+        }
+        None
+    }
+
+    pub(super) fn visible(&self) -> impl Iterator<Item = Symbol> {
+        self.bindings[self.floor..].iter().map(|binding| binding.symbol)
+    }
+
+    pub(super) fn is_hidden_by_a_macro(&self, symbol: Symbol) -> bool {
+        self.innermost
+            .get(symbol.0 as usize)
+            .is_some_and(|index| index.is_some_and(|index| (index as usize) < self.floor))
+    }
+}

@@ -1,0 +1,42 @@
+//! LASM, a macro assembly language for Luau bytecode of versions 1 to 14.
+//!
+//! [`assemble`] turns source into a chunk, and [`disassemble`] turns any chunk into source that gives the same bytes.
+//!
+//! ```
+//! let source = r#"
+//!     function main()
+//!         GETIMPORT R0, _G.print;
+//!         LOADK R1, "Hello, " .. WHO;
+//!         CALL R0, 1, 0;
+//!         RETURN R0, 0;
+//!     end
+//! "#;
+//! let mut options = lasm_lang::Options::default();
+//! options.defines.push(("WHO".into(), "'world'".into()));
+//! let bytes = lasm_lang::assemble("hello.lasm", source, &options)?.bytes;
+//!
+//! let chunk = lasm_luau::read(&bytes)?;
+//! assert!(lasm_lang::disassemble(&chunk).contains(r#"LOADK R1, "Hello, world";"#));
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+
+mod attributes;
+mod conventions;
+mod expand;
+mod floats;
+mod lex;
+mod limits;
+mod load;
+mod lower;
+mod options;
+mod parse;
+mod print;
+mod report;
+mod slots;
+mod sources;
+mod syntax;
+
+pub use lasm_base::{Diagnostic, Diagnostics};
+pub use lower::{Assembly, assemble};
+pub use options::{Files, Link, Options};
+pub use print::{ListedInstruction, Listing, disassemble, disassemble_to};

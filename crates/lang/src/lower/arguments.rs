@@ -1,0 +1,130 @@
+//! Reading attributes: which one it is, and the kinds of argument that several share.
+
+use lasm_luau::{Spelling, StringRef, Type};
+
+use crate::attributes::{ATTRIBUTES, Attr, Place};
+use crate::expand::{Expander, Label, Text, Value, Want};
+use crate::limits::cost;
+use crate::report::{Outcome, Problem};
+use crate::syntax::{Attribute, Expr, Name, Symbol, TypeName};
+
+/// A name for a debugger. Its string takes a slot only when it is resolved, so that strings come in the compiler's order.
+#[derive(Clone, Copy)]
+pub(super) enum DebugName {
+    Text(Text),
+    Stored(StringRef),
+}
+
+/// A place in a function's code.
+#[derive(Clone, Copy)]
+pub(super) enum Position {
+    /// Before the instruction with this index.
+    Before(usize),
+    Label(Label),
+    Word(u32),
+}
+
+/// The userdata types that the program names.
+pub(super) type UserdataTypes = Vec<(DebugName, u8)>;
+
+impl<'s> Expander<'s> {
+    /// Which attribute this is, if it may stand at `place` with as many arguments as it has.
+    #[inline]
+    pub(super) fn attribute(&mut self, attribute: &Attribute, place: Place) -> Outcome<(Attr, &'s [Expr])> {
+        let (name, arguments) = (&self.symbols[attribute.name], &self.syntax[attribute.arguments]);
+        match ATTRIBUTES.iter().find(|row| row.name.as_bytes() == name) {
+            Some(row) if row.places.contains(&place) && row.arguments.contains(&arguments.len()) => {
+                self.charge(cost::ITEM * arguments.len() as u64, attribute.span)?;
+                Ok((row.attr, arguments))
+            }
+            _ => Err(self.complain(self.misused(attribute, place))),
+        }
+    }
+
+    pub(super) fn misused(&self, attribute: &Attribute, place: Place) -> Problem {
+        let (name, span) = (self.symbols.name(attribute.name), attribute.span);
+        match ATTRIBUTES.iter().find(|row| row.name == name) {
+            Some(row) if row.places.contains(&place) => {
+                Problem::error(span, format!("this is written `{name}{}`", row.usage))
+            }
+            Some(row) => Problem::error(span, format!("`{name}` belongs {}", row.places[0].describe())),
+            None => Problem::error(span, format!("there is no attribute named `{name}`"))
+                .suggesting(self.report.closest(name, ATTRIBUTES.iter().map(|row| row.name))),
+        }
+    }
+
+    pub(super) fn byte(&mut self, expr: &Expr, what: &str) -> Outcome<u8> {
+        Ok(self.whole(expr, 0..=u8::MAX.into(), what)? as u8)
+    }
+
+    /// 32 bits, written with or without a sign.
+    #[inline]
+    pub(super) fn word(&mut self, expr: &Expr, what: &str) -> Outcome<u32> {
+        Ok(self.whole(expr, i32::MIN.into()..=u32::MAX.into(), what)? as u32)
+    }
+
+    pub(super) fn bytes(&mut self, expr: &Expr) -> Outcome<Vec<u8>> {
+        let symbol = self.text(expr)?.symbol;
+        self.charge((self.symbols[symbol].len() / cost::BYTES_MADE) as u64, expr.span)?;
+        Ok(self.symbols[symbol].to_vec())
+    }
+
+    pub(super) fn truth(&mut self, expr: &Expr) -> Outcome<bool> {
+        self.eval(expr).and_then(|value| self.boolean(value, expr.span))
+    }
+
+    pub(super) fn spelling(&mut self, arguments: &[Expr]) -> Outcome<Spelling> {
+        Ok(Spelling { field: self.word(&arguments[0], "the field")?, bytes: self.bytes(&arguments[1])? })
+    }
+
+    pub(super) fn debug_name(&mut self, expr: &Expr) -> Outcome<DebugName> {
+        Ok(match self.eval(expr)? {
+            Value::Nil => DebugName::Stored(StringRef::NONE),
+            Value::Raw(stored) => DebugName::Stored(StringRef(stored as u32)),
+            value => DebugName::Text(self.string(value, expr.span)?),
+        })
+    }
+
+    pub(super) fn resolve(&mut self, name: DebugName) -> StringRef {
+        match name {
+            DebugName::Text(text) => self.string_ref(text),
+            DebugName::Stored(stored) => stored,
+        }
+    }
+
+    pub(super) fn position(&mut self, expr: &Expr) -> Outcome<Position> {
+        match self.eval_for(expr, Want::Label)? {
+            Value::Label(label) => Ok(Position::Label(label)),
+            value @ Value::Number(_) => {
+                Ok(Position::Word(self.whole_value(value, expr.span, 0..=u32::MAX.into(), "a position")? as u32))
+            }
+            other => self.mismatch("a label", other, expr.span),
+        }
+    }
+
+    /// A type as an annotation writes it.
+    pub(super) fn luau_type(&mut self, ty: TypeName, userdata: &UserdataTypes) -> Outcome<Type> {
+        let name = &self.symbols[ty.name.symbol];
+        let named = || {
+            userdata.iter().filter_map(|&(name, index)| match name {
+                DebugName::Text(text) => Some((self.symbols.name(text.symbol), Type::userdata(index)?)),
+                DebugName::Stored(_) => None,
+            })
+        };
+        let known = || Type::builtins().map(|(name, ty)| -> (&str, Type) { (name, ty) }).chain(named());
+        if let Some((_, found)) = known().find(|(known, _)| known.as_bytes() == name) {
+            return Ok(found.with_optional(ty.optional));
+        }
+        let problem = self.unknown_type(ty, known().map(|(name, _)| name).collect());
+        Err(self.complain(problem))
+    }
+
+    /// A type in a string, such as `"number?"`.
+    pub(super) fn quoted_type(&mut self, expr: &Expr, userdata: &UserdataTypes) -> Outcome<Type> {
+        let quoted = self.text(expr)?.symbol;
+        let required: Option<Symbol> =
+            self.symbols[quoted].strip_suffix(b"?").map(<[u8]>::to_vec).map(|name| self.symbols.intern(name));
+        let name = Name { symbol: required.unwrap_or(quoted), span: expr.span };
+        self.luau_type(TypeName { name, optional: required.is_some() }, userdata)
+    }
+}

@@ -1,0 +1,79 @@
+//! What a caller can ask of the assembler.
+
+use lasm_luau::{Chunk, Version};
+
+/// How to assemble.
+#[derive(Clone)]
+#[non_exhaustive]
+pub struct Options<'a> {
+    /// The version to write. Without it the source's `@![version(n)]` holds, or else the lowest from 6 up that will do.
+    pub target_version: Option<Version>,
+    /// Whether to refuse code that could crash the VM. On by default.
+    pub verify: bool,
+    /// Whether warnings count as errors.
+    pub deny_warnings: bool,
+    /// Names and expressions that set or override a top-level `let`.
+    pub defines: Vec<(String, String)>,
+    /// What supplies the functions declared `extern`.
+    pub links: Vec<Link<'a>>,
+    /// Whether an `extern` that nothing supplies becomes an empty function, so that a file can be checked by itself.
+    pub stand_in_for_externs: bool,
+    /// Where included files come from. Without it, `include` is an error.
+    pub files: Option<&'a dyn Files>,
+}
+
+impl Default for Options<'_> {
+    fn default() -> Self {
+        Self {
+            target_version: None,
+            verify: true,
+            deny_warnings: false,
+            defines: Vec::new(),
+            links: Vec::new(),
+            stand_in_for_externs: false,
+            files: None,
+        }
+    }
+}
+
+/// Something that supplies `extern` functions.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub enum Link<'a> {
+    /// LASM source. Each of its functions serves the `extern` of the same name; its other names stay its own.
+    Source {
+        /// Its path, for messages and for its includes.
+        name: &'a str,
+        /// Its text.
+        text: &'a str,
+    },
+    /// A chunk of any version, whose main function serves one `extern`.
+    Chunk {
+        /// The name of that `extern`.
+        symbol: &'a str,
+        /// The chunk's path, for messages.
+        name: &'a str,
+        /// The chunk.
+        chunk: &'a Chunk,
+    },
+}
+
+/// A source of included files: the disk, an editor's buffers, or a map in memory.
+pub trait Files {
+    /// The bytes of the file at `path`, or the reason why there are none. The path is the one in the `include`, joined
+    /// to the folder of the including file.
+    fn read(&self, path: &str) -> Result<Vec<u8>, String>;
+
+    /// A text that is the same for all paths of one file, so that it is included once.
+    fn identity(&self, path: &str) -> String {
+        let mut parts = Vec::new();
+        for part in path.split('/') {
+            match part {
+                "." => {}
+                ".." if parts.last().is_some_and(|last| !matches!(*last, ".." | "")) => drop(parts.pop()),
+                _ => parts.push(part),
+            }
+        }
+        parts.join("/")
+    }
+}

@@ -1,0 +1,192 @@
+//! The parser's view of the tokens: comments skipped, stray characters reported, mistakes collected.
+
+use lasm_base::{MAX_DIAGNOSTICS, Span, UNDECODABLE, UNDECODABLE_MESSAGE, plain_spelling};
+
+use crate::lex::{Lexer, Token, TokenKind};
+use crate::report::{Outcome, Problem, Reported};
+
+pub(super) struct Cursor<'a> {
+    text: &'a str,
+    /// Where this file starts among all the program's.
+    base: u32,
+    lexer: Lexer<'a>,
+    token: Token,
+    previous_end: u32,
+    /// Whether the statement being read has a mistake. What follows from it is not reported.
+    spoiled: bool,
+    /// Whether the rest of the file was skipped.
+    abandoned: bool,
+    problems: Vec<Problem>,
+}
+
+impl<'a> Cursor<'a> {
+    pub(super) fn new(text: &'a str, base: u32) -> Self {
+        let mut cursor = Self {
+            text,
+            base,
+            lexer: Lexer::new(text, 0),
+            token: Token { kind: TokenKind::EndOfFile, span: Span::default() },
+            previous_end: 0,
+            spoiled: false,
+            abandoned: false,
+            problems: Vec::new(),
+        };
+        cursor.advance();
+        cursor
+    }
+
+    /// The mistakes, and whether the whole file was read.
+    pub(super) fn finish(self) -> (Vec<Problem>, bool) {
+        (self.problems, !self.abandoned)
+    }
+
+    #[inline]
+    pub(super) fn kind(&self) -> TokenKind {
+        self.token.kind
+    }
+
+    #[inline]
+    pub(super) fn text(&self) -> &'a str {
+        &self.text[self.token.span.range()]
+    }
+
+    #[inline]
+    pub(super) fn span(&self) -> Span {
+        Span { start: self.base + self.token.span.start, end: self.base + self.token.span.end }
+    }
+
+    /// From the start of `first` to the end of the last token taken.
+    #[inline]
+    pub(super) fn since(&self, first: Span) -> Span {
+        Span { start: first.start, end: (self.base + self.previous_end).max(first.start) }
+    }
+
+    #[inline]
+    pub(super) fn starts_line(&self) -> bool {
+        let gap = &self.text.as_bytes()[self.previous_end as usize..self.token.span.start as usize];
+        self.previous_end == 0 || (gap != b" " && gap.contains(&b'\n'))
+    }
+
+    /// The kind of the token after this one.
+    pub(super) fn peek(&self) -> TokenKind {
+        let mut lexer = self.lexer.clone();
+        loop {
+            match lexer.next_token().kind {
+                TokenKind::Comment => {}
+                kind => return kind,
+            }
+        }
+    }
+
+    #[inline]
+    pub(super) fn advance(&mut self) {
+        self.previous_end = self.token.span.end;
+        self.token = self.lexer.next_token();
+        while matches!(self.token.kind, TokenKind::Comment | TokenKind::UnfinishedComment | TokenKind::Unexpected) {
+            self.skip_trivia();
+        }
+    }
+
+    /// Takes only the first character of the token, for a `>` that ends a vector.
+    pub(super) fn advance_one_character(&mut self) {
+        self.token.span.end = self.token.span.start + 1;
+        self.lexer = Lexer::new(self.text, self.token.span.end as usize);
+        self.advance();
+    }
+
+    fn skip_trivia(&mut self) {
+        match self.token.kind {
+            TokenKind::UnfinishedComment => {
+                self.abandon(Problem::error(self.span(), "this comment is never closed"));
+            }
+            TokenKind::Unexpected => self.stray_character(),
+            _ => {}
+        }
+        self.token = self.lexer.next_token();
+    }
+
+    #[cold]
+    fn stray_character(&mut self) {
+        let span = self.span();
+        let character = self.text().chars().next().unwrap_or_default();
+        self.fail(match plain_spelling(character) {
+            Some((name, " ")) => Problem::error(span, format!("this is {name}")).help("type an ordinary space"),
+            Some((name, plain)) => Problem::error(span, format!("this is {name}")).help(format!("type `{plain}`")),
+            None if character == UNDECODABLE => Problem::error(span, UNDECODABLE_MESSAGE),
+            None => Problem::error(span, format!("unexpected character `{}`", character.escape_debug())),
+        });
+    }
+
+    #[inline]
+    pub(super) fn eat(&mut self, kind: TokenKind) -> bool {
+        let found = self.token.kind == kind;
+        if found {
+            self.advance();
+        }
+        found
+    }
+
+    #[inline]
+    pub(super) fn expect(&mut self, kind: TokenKind, what: &str) -> Outcome<()> {
+        if self.eat(kind) { Ok(()) } else { Err(self.expected(what)) }
+    }
+
+    #[cold]
+    pub(super) fn expected(&mut self, what: &str) -> Reported {
+        const MAX_QUOTED_BYTES: usize = 30;
+        let found = match self.token.kind {
+            TokenKind::EndOfFile => "the end of the file".to_owned(),
+            TokenKind::String | TokenKind::LongString | TokenKind::UnfinishedString => "a string".to_owned(),
+            TokenKind::Keyword(_) => format!("the keyword `{}`", self.text()),
+            _ => format!("`{}`", &self.text()[..self.text().floor_char_boundary(MAX_QUOTED_BYTES)]),
+        };
+        let span = if self.token.kind == TokenKind::EndOfFile { self.just_before() } else { self.span() };
+        self.fail(Problem::error(span, format!("expected {what}, found {found}")))
+    }
+
+    /// The place right after the last token taken.
+    pub(super) fn just_before(&self) -> Span {
+        Span { start: self.base + self.previous_end, end: self.base + self.previous_end }
+    }
+
+    /// Reports a mistake that leaves the rest of the statement in doubt.
+    pub(super) fn fail(&mut self, problem: Problem) -> Reported {
+        if !std::mem::replace(&mut self.spoiled, true) {
+            self.complain(problem);
+        }
+        Reported
+    }
+
+    /// Reports a mistake that the parser can read past.
+    pub(super) fn complain(&mut self, problem: Problem) {
+        if !self.abandoned {
+            self.problems.push(problem);
+            if self.problems.len() > MAX_DIAGNOSTICS {
+                self.skip_to_end();
+            }
+        }
+    }
+
+    /// Reports a mistake after which nothing more can be said about the file.
+    pub(super) fn abandon(&mut self, problem: Problem) -> Reported {
+        self.complain(problem);
+        self.skip_to_end();
+        Reported
+    }
+
+    fn skip_to_end(&mut self) {
+        self.abandoned = true;
+        self.lexer = Lexer::new(self.text, self.text.len());
+    }
+
+    /// Marks the start of a statement.
+    #[inline]
+    pub(super) fn start_afresh(&mut self) {
+        self.spoiled = false;
+    }
+
+    #[inline]
+    pub(super) fn is_spoiled(&self) -> bool {
+        self.spoiled
+    }
+}

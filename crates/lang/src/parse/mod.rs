@@ -1,0 +1,255 @@
+//! Tokens to syntax. After a mistake the parser finds the next statement and goes on, so it always gives a tree.
+
+mod cursor;
+mod expr;
+mod literal;
+mod statement;
+
+use crate::lex::{Keyword, TokenKind};
+use crate::limits::MAX_NESTING;
+use crate::report::{Outcome, Problem};
+use crate::syntax::{
+    Attribute, Binding, Expr, ExprKind, Item, Name, Parameter, Routine, Run, Statement, Symbols, Syntax, TypeName,
+};
+use cursor::Cursor;
+
+/// What a text parsed to.
+pub(crate) struct Parsed<T> {
+    pub(crate) tree: T,
+    pub(crate) problems: Vec<Problem>,
+    /// Whether the parser read to the end. If not, later mistakes would only follow from what it skipped.
+    pub(crate) complete: bool,
+}
+
+/// Parses a file whose spans start at `base`.
+pub(crate) fn parse_file<'a>(
+    text: &'a str,
+    base: u32,
+    syntax: &mut Syntax,
+    symbols: &mut Symbols<'a>,
+) -> Parsed<Vec<Item>> {
+    let mut parser = Parser::new(text, base, syntax, symbols);
+    let mut items = Vec::new();
+    while parser.cursor.kind() != TokenKind::EndOfFile {
+        parser.cursor.start_afresh();
+        if parser.item(&mut items).is_err() {
+            parser.skip_to_item();
+        }
+    }
+    parser.finish(items)
+}
+
+/// Parses `NAME=EXPR`, as given to `-D`.
+pub(crate) fn parse_definition<'a>(
+    text: &'a str,
+    base: u32,
+    syntax: &mut Syntax,
+    symbols: &mut Symbols<'a>,
+) -> Parsed<Option<Binding>> {
+    let mut parser = Parser::new(text, base, syntax, symbols);
+    let binding = parser.name("a name").and_then(|name| {
+        parser.cursor.expect(TokenKind::Assign, "`=`")?;
+        let value = parser.expr()?;
+        parser.cursor.expect(TokenKind::EndOfFile, "the end of the expression")?;
+        Ok(Binding { name, ty: None, value })
+    });
+    parser.finish(binding.ok())
+}
+
+struct Parser<'a, 's> {
+    cursor: Cursor<'a>,
+    syntax: &'s mut Syntax,
+    symbols: &'s mut Symbols<'a>,
+    /// The items of the lists being read, innermost last.
+    pending_exprs: Vec<Expr>,
+    pending_statements: Vec<Statement>,
+    depth: usize,
+}
+
+impl<'a, 's> Parser<'a, 's> {
+    fn new(text: &'a str, base: u32, syntax: &'s mut Syntax, symbols: &'s mut Symbols<'a>) -> Self {
+        let cursor = Cursor::new(text, base);
+        Self { cursor, syntax, symbols, pending_exprs: Vec::new(), pending_statements: Vec::new(), depth: 0 }
+    }
+
+    fn finish<T>(self, tree: T) -> Parsed<T> {
+        let (problems, complete) = self.cursor.finish();
+        Parsed { tree, problems, complete }
+    }
+
+    fn item(&mut self, items: &mut Vec<Item>) -> Outcome<()> {
+        let mut attributes = Vec::new();
+        while self.cursor.eat(TokenKind::At) {
+            self.attributes(|_, attribute| attributes.push(attribute))?;
+        }
+        let item = match self.cursor.kind() {
+            TokenKind::Keyword(Keyword::Function) => Item::Function(self.routine(attributes, false)?),
+            TokenKind::Keyword(Keyword::Macro | Keyword::Define) => Item::Macro(self.routine(attributes, true)?),
+            _ if !attributes.is_empty() => {
+                let problem = Problem::error(attributes[0].span, "this attribute needs a function or a macro after it");
+                return Err(self.cursor.fail(problem.help("an attribute of the whole file starts with `@!`")));
+            }
+            TokenKind::AtBang => {
+                self.cursor.advance();
+                return self.attributes(|_, attribute| items.push(Item::Attribute(attribute)));
+            }
+            TokenKind::Keyword(Keyword::Let) => Item::Let(self.binding()?),
+            TokenKind::Keyword(Keyword::Const) => Item::Const(self.binding()?),
+            TokenKind::Keyword(Keyword::String) => Item::String(self.binding()?),
+            TokenKind::Keyword(Keyword::Extern) => {
+                self.cursor.advance();
+                items.push(Item::Extern(self.name("the name of a function")?));
+                return self.semicolon();
+            }
+            TokenKind::Semicolon => {
+                self.cursor.advance();
+                return Ok(());
+            }
+            TokenKind::Name if self.at_mnemonic() => {
+                let problem = Problem::error(self.cursor.span(), "an instruction must be inside a function");
+                return Err(self.cursor.fail(problem.help("put the code between `function main()` and `end`")));
+            }
+            _ => return Err(self.cursor.expected("a declaration, such as `function`, `macro`, `let` or `const`")),
+        };
+        items.push(item);
+        Ok(())
+    }
+
+    fn skip_to_item(&mut self) {
+        use Keyword::{Const, Define, Extern, Function, Let, Macro, String};
+        loop {
+            match self.cursor.kind() {
+                TokenKind::EndOfFile | TokenKind::AtBang => return,
+                TokenKind::Keyword(Function | Macro | Define | Let | Const | String | Extern) | TokenKind::At
+                    if self.cursor.starts_line() =>
+                {
+                    return;
+                }
+                _ => self.cursor.advance(),
+            }
+        }
+    }
+
+    fn routine(&mut self, attributes: Vec<Attribute>, is_macro: bool) -> Outcome<Routine> {
+        let keyword = self.cursor.span();
+        let (statements, exprs) = (self.syntax.statements.len(), self.syntax.exprs.len());
+        self.cursor.advance();
+        let mut routine = Routine {
+            attributes,
+            name: self.name(if is_macro { "the name of the macro" } else { "the name of the function" })?,
+            parameters: Vec::new(),
+            vararg: false,
+            result: None,
+            body: Run::new(0..0),
+            span: keyword,
+            all_statements: Run::new(0..0),
+            all_exprs: Run::new(0..0),
+        };
+        if self.signature(&mut routine, is_macro).is_err() {
+            self.skip_statement();
+        }
+        routine.body = self.block_to_end(keyword);
+        routine.span = self.cursor.since(keyword);
+        routine.all_statements = Run::new(statements..self.syntax.statements.len());
+        routine.all_exprs = Run::new(exprs..self.syntax.exprs.len());
+        Ok(routine)
+    }
+
+    fn signature(&mut self, routine: &mut Routine, is_macro: bool) -> Outcome<()> {
+        if is_macro {
+            self.cursor.eat(TokenKind::Bang);
+        }
+        self.cursor.expect(TokenKind::OpenParen, "`(`")?;
+        let mut more = self.cursor.kind() != TokenKind::CloseParen;
+        while more {
+            if !is_macro && self.cursor.eat(TokenKind::Ellipsis) {
+                routine.vararg = true;
+                break;
+            }
+            routine.parameters.push(Parameter { name: self.name("the name of a parameter")?, ty: self.annotation()? });
+            more = self.cursor.eat(TokenKind::Comma);
+        }
+        self.cursor.expect(TokenKind::CloseParen, if routine.vararg { "`)`" } else { "`,` or `)`" })?;
+        if !is_macro {
+            routine.result = self.annotation()?;
+        }
+        Ok(())
+    }
+
+    /// Reads from `let`, `const` or `string` on. Once the name is read it is declared, whatever is wrong after it.
+    fn binding(&mut self) -> Outcome<Binding> {
+        self.cursor.advance();
+        let name = self.name("a name")?;
+        let mut binding = Binding { name, ty: None, value: Expr { kind: ExprKind::Error, span: name.span } };
+        let rest = self.annotation().and_then(|ty| {
+            binding.ty = ty;
+            self.cursor.expect(TokenKind::Assign, "`=`")?;
+            let value = self.expr()?;
+            self.semicolon().map(|()| binding.value = value)
+        });
+        if rest.is_err() {
+            self.skip_statement();
+        }
+        Ok(binding)
+    }
+
+    fn annotation(&mut self) -> Outcome<Option<TypeName>> {
+        if !self.cursor.eat(TokenKind::Colon) {
+            return Ok(None);
+        }
+        Ok(Some(TypeName { name: self.word("a type")?, optional: self.cursor.eat(TokenKind::Question) }))
+    }
+
+    /// Reads what follows `@` or `@!`.
+    fn attributes(&mut self, mut keep: impl FnMut(&mut Self, Attribute)) -> Outcome<()> {
+        let listed = self.cursor.eat(TokenKind::OpenBracket);
+        loop {
+            let name = self.word("the name of an attribute")?;
+            let arguments = if self.cursor.eat(TokenKind::OpenParen) {
+                self.list(None, TokenKind::CloseParen, "`,` or `)`")?
+            } else {
+                Run::new(0..0)
+            };
+            keep(self, Attribute { name: name.symbol, arguments, span: self.cursor.since(name.span) });
+            if !listed {
+                return Ok(());
+            }
+            if !self.cursor.eat(TokenKind::Comma) {
+                return self.cursor.expect(TokenKind::CloseBracket, "`,` or `]`");
+            }
+        }
+    }
+
+    #[inline]
+    fn name(&mut self, what: &str) -> Outcome<Name> {
+        if self.cursor.kind() == TokenKind::Name { self.word(what) } else { Err(self.cursor.expected(what)) }
+    }
+
+    /// A name or a keyword.
+    #[inline]
+    fn word(&mut self, what: &str) -> Outcome<Name> {
+        if !matches!(self.cursor.kind(), TokenKind::Name | TokenKind::Keyword(_)) {
+            return Err(self.cursor.expected(what));
+        }
+        let name = Name { symbol: self.symbols.intern(self.cursor.text().as_bytes()), span: self.cursor.span() };
+        self.cursor.advance();
+        Ok(name)
+    }
+
+    fn at_mnemonic(&self) -> bool {
+        self.symbols.find(self.cursor.text().as_bytes()).is_some_and(|symbol| symbol.op().is_some())
+    }
+
+    /// Runs `read` one level deeper.
+    #[inline]
+    fn nested<T>(&mut self, read: impl FnOnce(&mut Self) -> Outcome<T>) -> Outcome<T> {
+        if self.depth == MAX_NESTING {
+            let message = format!("this nests deeper than the limit of {MAX_NESTING} levels");
+            return Err(self.cursor.abandon(Problem::error(self.cursor.span(), message)));
+        }
+        self.depth += 1;
+        let result = read(self);
+        self.depth -= 1;
+        result
+    }
+}

@@ -1,0 +1,232 @@
+//! From mistakes at spans to diagnostics: with their chain of macro calls, each said once, unless it is allowed.
+
+use foldhash::{HashMap, HashSet};
+use lasm_base::{Diagnostic, Diagnostics, Location, Span};
+
+use crate::sources::Sources;
+
+/// How many macro calls are shown from each end of a long chain.
+const CALLS_SHOWN: usize = 3;
+/// Looking for a similar name takes a pass over all names, so only the first mistakes get one.
+const MAX_SUGGESTIONS: usize = 100;
+
+/// Proof that a mistake is on record, so that whatever depends on it can give up in silence.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Reported;
+
+pub(crate) type Outcome<T> = Result<T, Reported>;
+
+/// A diagnostic whose places are still spans.
+#[derive(Clone, Debug)]
+pub(crate) struct Problem {
+    span: Span,
+    diagnostic: Diagnostic,
+    notes: Vec<(Span, String)>,
+}
+
+impl Problem {
+    pub(crate) fn new(span: Span, diagnostic: Diagnostic) -> Self {
+        Self { span, diagnostic, notes: Vec::new() }
+    }
+
+    pub(crate) fn error(span: Span, message: impl Into<String>) -> Self {
+        Self::new(span, Diagnostic::error(message))
+    }
+
+    pub(crate) fn warning(span: Span, lint: Lint, message: impl Into<String>) -> Self {
+        Self::new(span, Diagnostic::warning(message).with_code(lint.code()))
+    }
+
+    pub(crate) fn help(mut self, help: impl Into<String>) -> Self {
+        self.diagnostic.help = Some(help.into());
+        self
+    }
+
+    pub(crate) fn suggesting(self, name: Option<&str>) -> Self {
+        match name {
+            Some(name) => self.help(format!("did you mean `{name}`?")),
+            None => self,
+        }
+    }
+
+    pub(crate) fn note(mut self, span: Span, message: impl Into<String>) -> Self {
+        self.notes.push((span, message.into()));
+        self
+    }
+}
+
+/// The warnings of the assembler itself.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Lint {
+    UnusedLabel,
+    UnpinnedIndex,
+    ConstAsNumber,
+    NumberAsRegister,
+}
+
+impl Lint {
+    pub(crate) const ALL: [Self; 4] =
+        [Self::UnusedLabel, Self::UnpinnedIndex, Self::ConstAsNumber, Self::NumberAsRegister];
+
+    pub(crate) fn code(self) -> &'static str {
+        match self {
+            Self::UnusedLabel => "unused-label",
+            Self::UnpinnedIndex => "unpinned-index",
+            Self::ConstAsNumber => "const-as-number",
+            Self::NumberAsRegister => "number-as-register",
+        }
+    }
+}
+
+/// One expansion of a macro; the default stands for code outside any.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Expansion(u32);
+
+struct MacroCall {
+    /// The macro's name in the call.
+    name: Span,
+    caller: Expansion,
+    outermost: Expansion,
+}
+
+pub(crate) struct Report<'s> {
+    pub(crate) sources: &'s Sources<'s>,
+    diagnostics: Diagnostics,
+    deny_warnings: bool,
+    calls: Vec<MacroCall>,
+    /// For each code, the stretches of text in which it is silenced: sorted, and none inside another.
+    allowed: HashMap<&'static str, Vec<Span>>,
+    seen_places: HashSet<(Span, Option<Span>, Option<&'static str>)>,
+    seen_messages: HashSet<(Span, String)>,
+    errors: usize,
+}
+
+impl<'s> Report<'s> {
+    pub(crate) fn new(sources: &'s Sources<'s>, deny_warnings: bool) -> Self {
+        Self {
+            sources,
+            diagnostics: Diagnostics::default(),
+            deny_warnings,
+            calls: Vec::new(),
+            allowed: HashMap::default(),
+            seen_places: HashSet::default(),
+            seen_messages: HashSet::default(),
+            errors: 0,
+        }
+    }
+
+    pub(crate) fn finish(mut self) -> Diagnostics {
+        self.diagnostics.sort();
+        self.diagnostics
+    }
+
+    /// How many mistakes were met, repeats included. Denied warnings do not count: they spoil nothing.
+    pub(crate) fn errors(&self) -> usize {
+        self.errors
+    }
+
+    pub(crate) fn is_full(&self) -> bool {
+        self.diagnostics.is_full()
+    }
+
+    /// The candidate that `name` is probably a slip for.
+    pub(crate) fn closest<'c>(&self, name: &str, candidates: impl IntoIterator<Item = &'c str>) -> Option<&'c str> {
+        (self.errors < MAX_SUGGESTIONS).then(|| lasm_base::closest(name, candidates)).flatten()
+    }
+
+    pub(crate) fn enter_macro(&mut self, name: Span, caller: Expansion) -> Expansion {
+        let expansion = Expansion(self.calls.len() as u32 + 1);
+        self.calls.push(MacroCall {
+            name,
+            caller,
+            outermost: self.call(caller).map_or(expansion, |call| call.outermost),
+        });
+        expansion
+    }
+
+    /// The call, outside any macro, that `expansion` comes from.
+    pub(crate) fn outermost_call(&self, expansion: Expansion) -> Option<Span> {
+        Some(self.call(self.call(expansion)?.outermost)?.name)
+    }
+
+    fn call(&self, expansion: Expansion) -> Option<&MacroCall> {
+        self.calls.get((expansion.0 as usize).checked_sub(1)?)
+    }
+
+    fn chain(&self, expansion: Expansion) -> impl Iterator<Item = Span> {
+        std::iter::successors(self.call(expansion), |call| self.call(call.caller)).map(|call| call.name)
+    }
+
+    pub(crate) fn allow(&mut self, mut allowed: Vec<(&'static str, Span)>) {
+        allowed.sort_by_key(|&(_, span)| (span.start, std::cmp::Reverse(span.end)));
+        for (code, span) in allowed {
+            let spans = self.allowed.entry(code).or_default();
+            if spans.last().is_none_or(|last| last.end < span.end) {
+                spans.push(span);
+            }
+        }
+    }
+
+    pub(crate) fn is_allowed(&self, code: Option<&str>, span: Span, expansion: Expansion) -> bool {
+        let Some(spans) = code.and_then(|code| self.allowed.get(code)) else { return false };
+        std::iter::once(span).chain(self.chain(expansion)).any(|site| {
+            spans[..spans.partition_point(|allowed| allowed.start <= site.start)]
+                .last()
+                .is_some_and(|last| site.start < last.end)
+        })
+    }
+
+    /// Records a mistake that is about no place in the text.
+    pub(crate) fn add_unplaced(&mut self, diagnostic: Diagnostic) -> Reported {
+        self.errors += usize::from(diagnostic.is_error());
+        self.keep(diagnostic);
+        Reported
+    }
+
+    pub(crate) fn add(&mut self, problem: Problem) -> Reported {
+        self.add_within(problem, Expansion::default())
+    }
+
+    /// Records a mistake once, however often a loop or a macro repeats it.
+    pub(crate) fn add_within(&mut self, problem: Problem, expansion: Expansion) -> Reported {
+        let Problem { span, mut diagnostic, notes } = problem;
+        self.errors += usize::from(diagnostic.is_error());
+        let repeated = !self.seen_places.insert((span, self.outermost_call(expansion), diagnostic.code));
+        if repeated
+            || (!diagnostic.is_error() && self.is_allowed(diagnostic.code, span, expansion))
+            || !self.seen_messages.insert((span, diagnostic.message.clone()))
+        {
+            return Reported;
+        }
+        if self.diagnostics.has_room_for(diagnostic.severity) {
+            diagnostic = diagnostic.at(self.sources.place(span));
+            for (span, message) in notes {
+                diagnostic = diagnostic.with_note(message, self.sources.place(span));
+            }
+            diagnostic = self.with_chain(diagnostic, expansion);
+        }
+        self.keep(diagnostic);
+        Reported
+    }
+
+    fn keep(&mut self, mut diagnostic: Diagnostic) {
+        if self.deny_warnings {
+            diagnostic.severity = lasm_base::Severity::Error;
+        }
+        self.diagnostics.push(diagnostic);
+    }
+
+    fn with_chain(&self, mut diagnostic: Diagnostic, expansion: Expansion) -> Diagnostic {
+        let length = self.chain(expansion).count();
+        let hidden = CALLS_SHOWN..length.saturating_sub(CALLS_SHOWN);
+        for (index, call) in self.chain(expansion).enumerate() {
+            if hidden.len() < 2 || !hidden.contains(&index) {
+                let message = format!("in this call of `{}!`", self.sources.text(call));
+                diagnostic = diagnostic.with_note(message, self.sources.place(call));
+            } else if index == hidden.start {
+                diagnostic = diagnostic.with_note(format!("{} more calls are left out", hidden.len()), Location::Whole);
+            }
+        }
+        diagnostic
+    }
+}
