@@ -6,14 +6,14 @@ use std::io::Write;
 const LUA_PRECISION: usize = 14;
 
 /// Converts `text` as `tonumber` does: one numeral between blanks. A zero byte ends the text, as it does in C.
-pub fn parse_number(text: &[u8]) -> Option<f64> {
+pub(crate) fn parse_number(text: &[u8]) -> Option<f64> {
     let blanks = text.iter().take_while(|&&byte| is_space(byte)).count();
     let (value, rest) = parse_prefix(&text[blanks..])?;
     matches!(rest.iter().find(|&&byte| !is_space(byte)), None | Some(0)).then_some(value)
 }
 
 /// Appends `value` as `tostring` shows it.
-pub fn write_number(out: &mut Vec<u8>, value: f64) {
+pub(crate) fn write_number(out: &mut Vec<u8>, value: f64) {
     let whole = value as i64;
     if whole as f64 == value && whole != 0 && value.abs() < 1e14 {
         out.extend_from_slice(itoa::Buffer::new().format(whole).as_bytes());

@@ -1,0 +1,99 @@
+//! Raising errors, and the wording of the machine's own.
+
+use super::{Machine, Slot, Value};
+
+/// Why a call ended early. An error's value is in the machine.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Throw {
+    Error,
+    /// Memory has run out. No handler is called.
+    Memory,
+    /// The running coroutine has yielded.
+    Yield,
+}
+
+pub type Result<T> = std::result::Result<T, Throw>;
+
+/// The room for a chunk's name in a message.
+const CHUNK_ID_BYTES: usize = 60;
+
+/// A chunk's name as messages show it, shortened to `room` bytes as Lua 5.1 does.
+pub(crate) fn chunk_id(source: &[u8], room: Option<usize>) -> Vec<u8> {
+    let room = room.unwrap_or(CHUNK_ID_BYTES);
+    let source = source.split(|&byte| byte == 0).next().unwrap_or_default();
+    match source {
+        [b'=', name @ ..] => name[..name.len().min(room - 1)].to_vec(),
+        [b'@', path @ ..] if path.len() > room - 8 => [b"...", &path[path.len() - (room - 8)..]].concat(),
+        [b'@', path @ ..] => path.to_vec(),
+        _ => {
+            let line = source.iter().position(|byte| b"\n\r".contains(byte)).unwrap_or(source.len());
+            let shown = &source[..line.min(room - 17)];
+            [&b"[string \""[..], shown, if shown.len() < source.len() { b"...\"]" } else { b"\"]" }].concat()
+        }
+    }
+}
+
+impl Machine {
+    pub(crate) fn throw(&mut self, value: Value) -> Throw {
+        self.error = value;
+        Throw::Error
+    }
+
+    pub(crate) fn throw_message(&mut self, message: &[u8]) -> Throw {
+        match self.string(message) {
+            Ok(message) => self.throw(message.into()),
+            Err(throw) => throw,
+        }
+    }
+
+    /// Makes sure that the machine holds the value of an error that is being caught.
+    pub(crate) fn settle_error(&mut self, throw: Throw) {
+        if throw == Throw::Memory {
+            self.error = self.memory_message.into();
+            self.heap.due = true;
+        }
+    }
+
+    /// An error at the position of the function at `level` of the stack.
+    #[cold]
+    pub(crate) fn fail_at(&mut self, level: usize, message: &[u8]) -> Throw {
+        let mut text = self.position(level);
+        text.extend_from_slice(message);
+        self.throw_message(&text)
+    }
+
+    /// An error in the running function.
+    #[cold]
+    pub(crate) fn fail(&mut self, message: &str) -> Throw {
+        self.fail_at(0, message.as_bytes())
+    }
+
+    #[cold]
+    pub(super) fn out_of_steps(&mut self) -> Throw {
+        // Staying below zero makes every further step fail too, so catching the error gains nothing.
+        self.fuel = -1;
+        self.fail("step limit exceeded")
+    }
+
+    /// An attempt to do something to a value of the wrong type, which came from `slot` if that is known.
+    #[cold]
+    pub(super) fn type_error(&mut self, action: &str, value: Value, slot: Option<Slot>) -> Throw {
+        let mut text = format!("attempt to {action} ").into_bytes();
+        match slot.and_then(|slot| self.stack.current().describe(slot)) {
+            Some(name) => {
+                let type_name = value.type_name().as_bytes();
+                text.extend([name.kind.as_bytes(), b" '", name.text(), b"' (a ", type_name, b" value)"].concat());
+            }
+            None => text.extend(format!("a {} value", value.type_name()).bytes()),
+        }
+        self.fail_at(0, &text)
+    }
+
+    #[cold]
+    pub(super) fn order_error(&mut self, a: Value, b: Value) -> Throw {
+        self.fail(&match (a.type_name(), b.type_name()) {
+            (a, b) if a == b => format!("attempt to compare two {a} values"),
+            (a, b) => format!("attempt to compare {a} with {b}"),
+        })
+    }
+}
