@@ -47,6 +47,7 @@ impl Listed {
 /// The files of a batch, in the order in which their outputs are delivered.
 pub(super) struct Listing<'a> {
     takes: &'a [Kind],
+    has_out: bool,
     out: Option<FileId>,
     resources: bool,
     reporter: &'a Reporter,
@@ -60,8 +61,20 @@ pub(super) struct Listing<'a> {
 
 impl<'a> Listing<'a> {
     pub(super) fn new(takes: &'a [Kind], out: Option<&Path>, resources: bool, reporter: &'a Reporter) -> Self {
+        let has_out = out.is_some();
         let (out, seen, identities) = (out.and_then(FileId::of), HashSet::new(), HashSet::new());
-        Self { takes, out, resources, reporter, named: 0, seen, files: Vec::new(), identities, has_many: false }
+        Self {
+            takes,
+            has_out,
+            out,
+            resources,
+            reporter,
+            named: 0,
+            seen,
+            files: Vec::new(),
+            identities,
+            has_many: false,
+        }
     }
 
     pub(super) fn add(&mut self, path: &Path) {
@@ -110,7 +123,14 @@ impl<'a> Listing<'a> {
     }
 
     fn role_in_folder(&self, path: &Path, is_jar: bool) -> Option<Role> {
+        let has_chunk_beside = || path.with_extension(Kind::LuauChunk.extension()).is_file();
         match Kind::by_extension(path) {
+            // The outputs of the two would have one name.
+            Some(Kind::LuauSource)
+                if self.has_out && !is_jar && self.takes.contains(&Kind::LuauChunk) && has_chunk_beside() =>
+            {
+                None
+            }
             Some(kind) if self.takes.contains(&kind) && (kind.is_jvm() || !is_jar) => Some(Role::Input),
             Some(Kind::Archive) if self.takes.contains(&Kind::Class) && !is_jar => Some(Role::Archive),
             // An earlier run left this beside its source.

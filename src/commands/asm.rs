@@ -1,7 +1,10 @@
 //! `lasm asm`: assembly to binaries.
 
+use lasm_luau_vm::CompileOptions;
+
 use super::jvm;
-use crate::batch::Paths;
+use super::lasm::{self, Checks};
+use crate::batch::{Name, Paths};
 use crate::files::Kind;
 use crate::report::Reporter;
 
@@ -10,6 +13,17 @@ pub(crate) struct Arguments {
     #[command(flatten)]
     paths: Paths,
 
+    /// Write a Luau chunk even if it could crash the VM
+    #[arg(long)]
+    no_verify: bool,
+
+    /// Treat warnings as errors
+    #[arg(long)]
+    deny_warnings: bool,
+
+    #[command(flatten)]
+    lasm: lasm::AssemblerArguments,
+
     #[command(flatten)]
     jvm: jvm::AssemblerArguments,
 }
@@ -17,7 +31,17 @@ pub(crate) struct Arguments {
 impl Arguments {
     pub(crate) fn run(self, reporter: &Reporter) {
         let Some(jvm) = self.jvm.assembler(false, reporter) else { return };
-        let batch = self.paths.batch(&[Kind::JvmAssembly]).with_resources().with_survey(jvm.survey());
-        batch.run(reporter, |input, outputs| jvm.assemble(input, outputs));
+        let checks = Checks { no_verify: self.no_verify, deny_warnings: self.deny_warnings };
+        let Some(lasm) = self.lasm.assembler(checks, &CompileOptions::default(), reporter) else { return };
+        let batch = self.paths.batch(&[Kind::Lasm, Kind::JvmAssembly]).protecting(self.lasm.linked_paths());
+        batch.with_resources().with_survey(jvm.survey()).run(reporter, |input, outputs| {
+            if input.kind == Kind::JvmAssembly {
+                return jvm.assemble(input, outputs);
+            }
+            let assembly = lasm.assemble(input)?;
+            outputs.report(assembly.warnings);
+            outputs.write(Name::of(Kind::LuauChunk), assembly.bytes);
+            Ok(())
+        });
     }
 }

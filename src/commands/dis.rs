@@ -1,7 +1,8 @@
 //! `lasm dis`: binaries to assembly.
 
 use super::jvm;
-use crate::batch::Paths;
+use super::luau::{self, CompilerArguments};
+use crate::batch::{Name, Paths};
 use crate::files::Kind;
 use crate::report::Reporter;
 
@@ -11,12 +12,23 @@ pub(crate) struct Arguments {
     paths: Paths,
 
     #[command(flatten)]
+    compiler: CompilerArguments,
+
+    #[command(flatten)]
     jvm: jvm::DisassemblerArguments,
 }
 
 impl Arguments {
     pub(crate) fn run(self, reporter: &Reporter) {
-        let batch = self.paths.batch(&[Kind::Class]).with_resources();
-        batch.run(reporter, |input, outputs| self.jvm.disassemble(input, outputs));
+        let batch = self.paths.batch(&[Kind::LuauChunk, Kind::LuauSource, Kind::Class]).with_resources();
+        batch.run(reporter, |input, outputs| {
+            let chunk = match input.kind {
+                Kind::Class => return self.jvm.disassemble(input, outputs),
+                Kind::LuauSource => luau::read(&luau::compile(input, &self.compiler.options())?)?,
+                _ => luau::read(&input.bytes)?,
+            };
+            outputs.stream(Name::of(Kind::Lasm), |writer| lasm_lang::disassemble_to(&chunk, writer));
+            Ok(())
+        });
     }
 }

@@ -8,6 +8,7 @@ mod dis;
 mod dump;
 mod info;
 mod jvm;
+mod lasm;
 mod luau;
 mod run;
 mod strip;

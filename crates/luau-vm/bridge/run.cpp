@@ -79,10 +79,8 @@ void* allocate(void* userdata, void* block, size_t oldSize, size_t newSize)
 }
 
 // Once stopped, a program gets an error at every call and loop, so catching it is of no use.
-void interrupt(lua_State* L, int collectorState)
+void checkStop(lua_State* L)
 {
-    if (collectorState >= 0)
-        return;
     Session& session = sessionOf(L);
     if (auto stop = reinterpret_cast<const std::atomic<bool>*>(session.host.stop))
         session.stopped |= stop->load(std::memory_order_relaxed);
@@ -92,6 +90,14 @@ void interrupt(lua_State* L, int collectorState)
         lua_pushliteral(L, "the program was stopped");
         lua_error(L);
     }
+}
+
+void interrupt(lua_State* L, int collectorState)
+{
+    if (collectorState >= 0)
+        return;
+    checkStop(L);
+    Session& session = sessionOf(L);
     if (session.memory > session.collectAt)
     {
         lua_gc(L, LUA_GCCOLLECT, 0);
@@ -104,7 +110,7 @@ void stop(lua_State* L)
 {
     sessionOf(L).stopped = true;
     lua_callbacks(L)->interrupt = interrupt;
-    interrupt(L, -1);
+    checkStop(L);
 }
 
 // Tracing
@@ -112,6 +118,7 @@ void stop(lua_State* L)
 void step(lua_State* L, lua_Debug*)
 {
     Session& session = sessionOf(L);
+    checkStop(L);
     Step step = currentStep(L);
     step.chunk = Bytes(session.chunkOf[step.function]);
     // The main thread's first frame is `start`.

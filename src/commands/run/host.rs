@@ -4,10 +4,12 @@ use std::collections::HashMap;
 use std::io;
 use std::path::{Component, Path, PathBuf};
 
-use lasm_luau_vm::Host;
+use lasm_luau_vm::{Host, Step};
 
 use super::console::Console;
 use super::program::{KINDS, Loader, Program};
+use super::trace::Tracer;
+use crate::commands::lasm::Assembler;
 use crate::files::{FileId, Input};
 
 /// What a path that names no file is tried with. Luau's own come first.
@@ -18,7 +20,10 @@ const FOLDER_MODULE: &str = "init";
 
 pub(super) struct FileHost<'a> {
     loader: Loader<'a>,
+    /// Modules are assembled without the main file's definitions and links.
+    assembler: Assembler,
     console: &'a Console,
+    pub(super) tracer: Option<Tracer<'a>>,
     /// A file has one name however it is reached, so that it is loaded once.
     names: HashMap<FileId, String>,
     /// By name, since a name is text and a path need not be.
@@ -28,8 +33,15 @@ pub(super) struct FileHost<'a> {
 }
 
 impl<'a> FileHost<'a> {
-    pub(super) fn new(main: &Input, loader: Loader<'a>, console: &'a Console) -> Self {
-        let mut host = Self { loader, console, names: HashMap::new(), paths: HashMap::new(), files: HashMap::new() };
+    pub(super) fn new(
+        main: &Input,
+        loader: Loader<'a>,
+        assembler: Assembler,
+        console: &'a Console,
+        tracer: Option<Tracer<'a>>,
+    ) -> Self {
+        let (names, paths, files) = Default::default();
+        let mut host = Self { loader, assembler, console, tracer, names, paths, files };
         if let Some(path) = &main.path {
             host.name(path.clone());
         }
@@ -39,6 +51,9 @@ impl<'a> FileHost<'a> {
     /// Notes what the host must know of the chunk called `name`, and returns its bytes.
     pub(super) fn admit(&mut self, name: &str, program: Program) -> Vec<u8> {
         self.files.insert(name.to_owned(), program.files);
+        if let (Some(tracer), Some(chunk)) = (&mut self.tracer, &program.chunk) {
+            tracer.add_chunk(name, chunk);
+        }
         program.bytes
     }
 
@@ -55,6 +70,7 @@ impl<'a> FileHost<'a> {
 
 impl Host for FileHost<'_> {
     fn print(&mut self, line: &[u8]) -> io::Result<()> {
+        self.tracer.iter_mut().for_each(Tracer::pause);
         self.console.print(line)
     }
 
@@ -76,8 +92,13 @@ impl Host for FileHost<'_> {
     }
 
     fn load_module(&mut self, name: &str) -> Result<Vec<u8>, String> {
-        let program = Input::read(self.path(name), KINDS).and_then(|input| self.loader.load(&input));
+        self.tracer.iter_mut().for_each(Tracer::pause);
+        let program = Input::read(self.path(name), KINDS).and_then(|input| self.loader.load(&input, &self.assembler));
         Ok(self.admit(name, program.map_err(|errors| format!("cannot load module {name}:\n{errors}"))?))
+    }
+
+    fn step(&mut self, step: &Step<'_>) -> bool {
+        self.tracer.as_mut().is_some_and(|tracer| tracer.step(step))
     }
 
     fn file_of(&mut self, name: &str, proto: usize) -> Option<String> {

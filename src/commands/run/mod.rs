@@ -4,6 +4,7 @@ mod console;
 mod host;
 mod program;
 mod supervise;
+mod trace;
 
 use std::ffi::OsString;
 use std::path::PathBuf;
@@ -15,6 +16,8 @@ use lasm_luau_vm::{Cause, Frame, RunError, RunOptions};
 use self::console::Console;
 use self::host::FileHost;
 use self::program::Loader;
+use self::trace::{TraceArguments, Tracer};
+use super::lasm::{Assembler, AssemblerArguments, Checks};
 use super::luau::CompilerArguments;
 use crate::files::{Input, reason};
 use crate::report::Reporter;
@@ -53,6 +56,12 @@ pub(crate) struct Arguments {
     no_verify: bool,
 
     #[command(flatten)]
+    trace: TraceArguments,
+
+    #[command(flatten)]
+    lasm: AssemblerArguments,
+
+    #[command(flatten)]
     compiler: CompilerArguments,
 }
 
@@ -65,16 +74,20 @@ impl Arguments {
 
     fn execute(&self, reporter: &Reporter) -> Result<(), Diagnostics> {
         let input = Input::read(&self.input, program::KINDS)?;
-        let loader = Loader { compiler: self.compiler.options(), verify: !self.no_verify, reporter };
-        let program = loader.load(&input)?;
+        let (compiler, is_traced) = (self.compiler.options(), self.trace.is_on());
+        let checks = Checks { no_verify: self.no_verify, deny_warnings: false };
+        let Some(assembler) = self.lasm.assembler(checks, &compiler, reporter) else { return Ok(()) };
+        let loader = Loader { compiler, verify: !self.no_verify, keeps_chunks: is_traced, reporter };
+        let program = loader.load(&input, &assembler)?;
 
         let advice = if self.no_verify { "`lasm check` finds the cause" } else { "this is a bug; please report it" };
         let crash = Diagnostic::error("the program crashed the Luau VM").with_help(advice);
         lasm_luau_vm::exit_on_crash(reporter.prepare_error(&input.name, &crash).leak());
 
-        // A crash would lose what is held back.
-        let console = Console::new(self.no_verify);
-        let mut host = FileHost::new(&input, loader, &console);
+        // What is held back would be lost in a crash, and out of step with a trace.
+        let console = Console::new(self.no_verify || is_traced);
+        let tracer = is_traced.then(|| Tracer::new(&self.trace));
+        let mut host = FileHost::new(&input, loader, Assembler::plain(checks), &console, tracer);
         let chunk = host.admit(&input.name, program);
         let options = self.options();
         let run = || lasm_luau_vm::run(&input.name, &chunk, &options, &mut host);
@@ -84,6 +97,9 @@ impl Arguments {
             reporter.report(&input.name, &self.timed_out().with_note(cause, Location::Whole).into());
         };
         let ended = supervise::run(run, self.timeout.zip(options.stop.as_deref()), &console, abandon);
+        if let Some(tracer) = host.tracer {
+            reporter.report(&input.name, &tracer.finish());
+        }
         match (ended, console.finish()) {
             (_, Err(error)) if error.kind() == std::io::ErrorKind::BrokenPipe => Ok(()),
             (_, Err(error)) => {
@@ -99,6 +115,7 @@ impl Arguments {
         options.arguments = self.arguments.iter().map(|argument| argument.as_encoded_bytes().to_vec()).collect();
         options.sandbox = !self.no_sandbox;
         options.native = self.native;
+        options.trace = self.trace.is_on();
         options.print_results = self.print;
         options.max_memory = self.max_memory.map(|mib| (mib as usize).saturating_mul(1 << 20));
         options.stop = self.timeout.map(|_| Default::default());

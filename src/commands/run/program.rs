@@ -1,9 +1,10 @@
 //! From a file of any kind to bytes that the embedded VM can be trusted with.
 
 use lasm_base::{Diagnostic, Diagnostics};
-use lasm_luau::Version;
+use lasm_luau::{Chunk, Version};
 use lasm_luau_vm::CompileOptions;
 
+use crate::commands::lasm::Assembler;
 use crate::commands::luau;
 use crate::files::{Input, Kind};
 use crate::report::Reporter;
@@ -19,23 +20,39 @@ pub(super) struct Program {
     pub(super) bytes: Vec<u8>,
     /// For each function, the file that its lines refer to. Empty unless it was assembled.
     pub(super) files: Vec<String>,
+    /// What the bytes hold, if the loader is to keep it.
+    pub(super) chunk: Option<Chunk>,
 }
 
-#[allow(dead_code)]
 pub(super) struct Loader<'a> {
     pub(super) compiler: CompileOptions,
+    #[allow(dead_code)]
     pub(super) verify: bool,
+    pub(super) keeps_chunks: bool,
     pub(super) reporter: &'a Reporter,
 }
 
 impl Loader<'_> {
-    pub(super) fn load(&self, input: &Input) -> Result<Program, Diagnostics> {
+    pub(super) fn load(&self, input: &Input, assembler: &Assembler) -> Result<Program, Diagnostics> {
         let (chunk, files) = match input.kind {
-            Kind::LuauSource => return Ok(Program { bytes: luau::compile(input, &self.compiler)?, files: Vec::new() }),
+            Kind::LuauSource => {
+                let bytes = luau::compile(input, &self.compiler)?;
+                let chunk = self.keeps_chunks.then(|| luau::read(&bytes)).transpose()?;
+                return Ok(Program { bytes, files: Vec::new(), chunk });
+            }
+            Kind::Lasm => {
+                let assembly = assembler.assemble(input)?;
+                self.reporter.report(&input.name, &assembly.warnings);
+                let files = (0..assembly.chunk.protos.len()).map(|index| assembly.file_of(index).to_owned()).collect();
+                (assembly.chunk, files)
+            }
             _ => (luau::read(&input.bytes)?, Vec::new()),
         };
         let version = chunk.version.max(OLDEST_VERSION);
-        let bytes = lasm_luau::write_with_current_classes(luau::convert(chunk, version)?);
-        Ok(Program { bytes: bytes.map_err(|error| Diagnostic::error(error.to_string()))?, files })
+        let chunk = luau::convert(chunk, version)?;
+        let kept = self.keeps_chunks.then(|| chunk.clone());
+        let bytes =
+            lasm_luau::write_with_current_classes(chunk).map_err(|error| Diagnostic::error(error.to_string()))?;
+        Ok(Program { bytes, files, chunk: kept })
     }
 }

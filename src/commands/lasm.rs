@@ -1,0 +1,163 @@
+//! What the commands that take LASM source share: its settings, linked files and includes.
+
+use std::path::{Path, PathBuf};
+
+use lasm_base::Diagnostics;
+use lasm_lang::{Assembly, Files, Link, Options};
+use lasm_luau::{Chunk, Version};
+use lasm_luau_vm::CompileOptions;
+
+use super::luau;
+use crate::files::{Input, Kind, read_file, reason};
+use crate::report::Reporter;
+
+/// The settings of the assembler.
+#[derive(Debug, clap::Args)]
+#[command(next_help_heading = "LASM")]
+#[group(id = "lasm")]
+pub(super) struct AssemblerArguments {
+    /// The bytecode version, from 1 to 14 [default: the source's, or else the lowest from 6 up that holds it]
+    #[arg(long, value_name = "N", value_parser = luau::parse_version)]
+    target_version: Option<Version>,
+
+    /// Set or override a top-level `let`; NAME alone sets it to true
+    #[arg(short = 'D', long = "define", value_name = "NAME=EXPR")]
+    defines: Vec<String>,
+
+    /// Supply `extern`s: all functions of a LASM file, or as NAME the main function of Luau source or a chunk
+    #[arg(long = "link", value_name = "[NAME=]FILE", value_parser = parse_link)]
+    links: Vec<LinkArgument>,
+}
+
+#[derive(Clone, Debug)]
+struct LinkArgument {
+    symbol: Option<String>,
+    path: PathBuf,
+}
+
+fn parse_link(text: &str) -> Result<LinkArgument, &'static str> {
+    let is_name =
+        |name: &str| !name.is_empty() && name.bytes().all(|byte| byte.is_ascii_alphanumeric() || byte == b'_');
+    match text.split_once('=').filter(|(name, _)| is_name(name)) {
+        Some((_, "")) => Err("a file must follow the `=`"),
+        Some((name, path)) => Ok(LinkArgument { symbol: Some(name.to_owned()), path: path.into() }),
+        None => Ok(LinkArgument { symbol: None, path: text.into() }),
+    }
+}
+
+impl AssemblerArguments {
+    /// The files that are read besides the inputs.
+    pub(super) fn linked_paths(&self) -> impl Iterator<Item = PathBuf> {
+        self.links.iter().map(|link| link.path.clone())
+    }
+
+    /// Reads the linked files. Any that fail are reported, and then there is no assembler.
+    pub(super) fn assembler(
+        &self,
+        checks: Checks,
+        compiler: &CompileOptions,
+        reporter: &Reporter,
+    ) -> Option<Assembler> {
+        let mut assembler = Assembler::plain(checks);
+        let mut links = Vec::new();
+        for link in &self.links {
+            match assembler.load(link, compiler) {
+                Ok(linked) => links.push(linked),
+                Err(errors) => reporter.report(&Input::name_of(&link.path), &errors),
+            }
+        }
+        let define = |text: &String| {
+            let (name, value) = text.split_once('=').unwrap_or((text, "true"));
+            (name.to_owned(), value.to_owned())
+        };
+        assembler.settings.target_version = self.target_version;
+        assembler.settings.defines = self.defines.iter().map(define).collect();
+        (links.len() == self.links.len()).then_some(Assembler { links, ..assembler })
+    }
+}
+
+/// How strictly source is judged.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Checks {
+    pub(super) no_verify: bool,
+    pub(super) deny_warnings: bool,
+}
+
+pub(super) struct Assembler {
+    settings: Settings,
+    links: Vec<Linked>,
+}
+
+#[derive(Default)]
+struct Settings {
+    checks: Checks,
+    target_version: Option<Version>,
+    defines: Vec<(String, String)>,
+}
+
+enum Linked {
+    Source { name: String, text: String },
+    Chunk { symbol: String, name: String, chunk: Chunk },
+}
+
+impl Assembler {
+    /// An assembler with nothing defined or linked.
+    pub(super) fn plain(checks: Checks) -> Self {
+        Self { settings: Settings { checks, ..Settings::default() }, links: Vec::new() }
+    }
+
+    pub(super) fn assemble(&self, input: &Input) -> Result<Assembly, Diagnostics> {
+        lasm_lang::assemble(&input.name, &input.bytes, &self.options())
+    }
+
+    pub(super) fn options(&self) -> Options<'_> {
+        let mut options = Options::default();
+        options.target_version = self.settings.target_version;
+        options.verify = !self.settings.checks.no_verify;
+        options.deny_warnings = self.settings.checks.deny_warnings;
+        options.defines = self.settings.defines.clone();
+        options.links = self.links.iter().map(Linked::borrowed).collect();
+        options.files = Some(&Disk);
+        options
+    }
+
+    fn load(&self, link: &LinkArgument, compiler: &CompileOptions) -> Result<Linked, Diagnostics> {
+        let input = Input::read(&link.path, &[Kind::Lasm, Kind::LuauSource, Kind::LuauChunk])?;
+        let chunk = match input.kind {
+            Kind::Lasm if link.symbol.is_none() => {
+                return Ok(Linked::Source { text: input.text()?.into_owned(), name: input.name });
+            }
+            Kind::Lasm => self.assemble(&input)?.chunk,
+            Kind::LuauSource => luau::read(&luau::compile(&input, compiler)?)?,
+            _ => luau::read(&input.bytes)?,
+        };
+        let stem = || link.path.file_prefix().unwrap_or_default().to_string_lossy().into_owned();
+        Ok(Linked::Chunk { symbol: link.symbol.clone().unwrap_or_else(stem), name: input.name, chunk })
+    }
+}
+
+impl Linked {
+    fn borrowed(&self) -> Link<'_> {
+        match self {
+            Self::Source { name, text } => Link::Source { name, text },
+            Self::Chunk { symbol, name, chunk } => Link::Chunk { symbol, name, chunk },
+        }
+    }
+}
+
+/// Includes come from the file system.
+pub(super) struct Disk;
+
+impl Files for Disk {
+    fn read(&self, path: &str) -> Result<Vec<u8>, String> {
+        // A source that names a device or a pipe would otherwise wait on it for ever.
+        match Path::new(path).metadata() {
+            Ok(metadata) if !metadata.is_file() => Err("it is not a regular file".to_owned()),
+            _ => read_file(Path::new(path)).map_err(|error| reason(&error)),
+        }
+    }
+
+    fn identity(&self, path: &str) -> String {
+        Path::new(path).canonicalize().map_or_else(|_| path.to_owned(), |real| real.to_string_lossy().into_owned())
+    }
+}
