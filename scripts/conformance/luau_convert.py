@@ -38,9 +38,10 @@ def sources(scratch: Path) -> Iterator[tuple[Path, int]]:
 
 
 def convert(folder: Path, target: int, out: Path) -> str:
-    """Converts all chunks of `folder`, checks the results, and returns what was reported."""
+    """Converts all chunks of `folder`, verifies the results, and returns what was reported."""
     done = run([LASM, "convert", folder, "--target-version", str(target), "-o", out])
-    return done.stderr.decode()
+    checked = run([LASM, "check", out])
+    return (done.stderr + checked.stderr).decode()
 
 
 def check_programs(tally: Tally, scratch: Path) -> None:
@@ -60,9 +61,11 @@ def check_programs(tally: Tally, scratch: Path) -> None:
         ran = run([LASM, "run", originals / name])
         as_chunk = ran.stdout.replace(str(originals / name).encode(), b"chunk")
         tally.check((ran.returncode, as_chunk) == (0, printed), f"lasm run {name}: {ran.stderr[:200]!r}")
-    for target in VERSIONS:
-        out = scratch / f"programs-v{target}"
-        errors = convert(originals, target, out)
+    # The last two steps take what is converted already, and so holds code that no compiler writes.
+    steps = [*((originals, target) for target in VERSIONS), (scratch / "programs-v1", 6), (scratch / "programs-v13", 2)]
+    for folder, target in steps:
+        out = folder.with_name(f"{folder.name}-v{target}")
+        errors = convert(folder, target, out)
         if tally.check(not errors, f"converting to version {target}: {errors[:500]}"):
             for name, result in expected.items():
                 same = all(execute(out / name, sandbox) == result for sandbox in (False, True))

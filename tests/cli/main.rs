@@ -1,7 +1,9 @@
 //! Tests of the programs as users call them. They are one binary, so that it is linked once.
 
 mod archives;
+mod asm;
 mod chunks;
 mod files;
 mod run;
 mod support;
+mod trace;

@@ -131,3 +131,59 @@ fn a_module_that_cannot_be_loaded_is_an_error_that_says_why() {
     scratch.lasm("run a.luau ./cut").fails(&["cut.luauc", "cut off"]);
     assert_has(&scratch.lasm("run twice.luau").text(), &["inside\traises.luau:3: inside"]);
 }
+
+#[test]
+fn an_error_names_the_lasm_file_that_the_function_came_from() {
+    let scratch = Scratch::with(&[
+        (
+            "a.lasm",
+            "@![include('lib.lasm')]\nfunction main()\n NEWCLOSURE R0, P_f;\n CALL R0, 0, 0;\n RETURN R0, 0;\nend",
+        ),
+        ("lib.lasm", "function P_f()\n LOADNIL R0;\n\n\n MINUS R0, R0;\n RETURN R0, 0;\nend"),
+    ]);
+    scratch.lasm("run a.lasm").fails(&["error: lib.lasm:5: attempt to", "lib.lasm:5 in function f", "a.lasm:4"]);
+}
+
+#[test]
+fn luau_and_lasm_require_each_other() {
+    let module = "function main() GETIMPORT R0, _G.require; LOADK R1, './c'; CALL R0, 1, 1; RETURN R0, 1; end";
+    let scratch = Scratch::with(&[("a.luau", "print(require('./b'))"), ("b.lasm", module), ("c.luau", "return 'c'")]);
+    assert_eq!(scratch.lasm("run a.luau").text(), "c\n");
+    scratch.write("b.lasm", "function main()\n LOADN R0, 1;\nend");
+    scratch.lasm("run a.luau").fails(&["cannot load module b.lasm", "b.lasm:2:"]);
+}
+
+#[test]
+fn fast_calls_are_taken_and_globals_can_still_be_set() {
+    let source = "function main() LOADN R1, -3; SETGLOBAL R1, 'x'; GETGLOBAL R1, 'x';
+        FASTCALL1 _G.math.abs, R1; GETIMPORT R0, _G.type; CALL R0, 1, 1; RETURN R0, 1; end";
+    let scratch = Scratch::with(&[("a.lasm", source)]);
+    assert_eq!(scratch.lasm("run --print a.lasm").text(), "3\n");
+    assert_eq!(scratch.lasm("run --print --no-sandbox a.lasm").text(), "number\n");
+}
+
+#[test]
+fn integers_and_classes_work() {
+    let source = "@![allow('experimental-class')]
+        function P_get(self) GETTABLEKS R1, self, 'x'; RETURN R1, 1; end
+        function main()
+            LOADK R0, class('Box', {'x'}, {'get'}); NEWCLOSURE R1, P_get; NEWCLASSMEMBER R0, R1, 'get';
+            DUPTABLE R1, {x = 5i}; CALL R0, 1, 1; NAMECALL R0, R0, 'get'; CALL R0, 1, 1;
+            GETIMPORT R1, _G.integer.neg; MOVE R2, R0; CALL R1, 1, 1; RETURN R0, 2;
+        end";
+    assert_eq!(Scratch::with(&[("a.lasm", source)]).lasm("run --print a.lasm").text(), "5\t-5\n");
+}
+
+#[test]
+fn the_time_limit_ends_a_loop_that_the_vm_cannot_interrupt() {
+    let source = "function main() GETIMPORT R0, _G.print; LOADK R1, 'kept'; CALL R0, 1, 0; L0: JUMP L0; end";
+    let done = Scratch::with(&[("a.lasm", source)]).lasm("run a.lasm --timeout 0.1").fails(&["timed out"]);
+    assert_eq!(done.stdout, b"kept\n");
+}
+
+#[test]
+fn a_crash_of_the_vm_is_a_message() {
+    let source = "function main() GETIMPORT R0, _G.print; LOADK R1, 'kept'; CALL R0, 1, 0; WORD 255; end";
+    let done = Scratch::with(&[("a.lasm", source)]).lasm("run a.lasm --no-verify").fails(&["crashed the Luau VM"]);
+    assert_eq!(done.stdout, b"kept\n");
+}

@@ -50,6 +50,13 @@ fn only_the_jump_that_enters_a_loop_becomes_its_start() {
 }
 
 #[test]
+fn a_loop_that_a_branch_enters_is_started_in_every_round() {
+    let code = [jump(Op::JumpIf, 0, 1), jump(Op::Jump, 0, 0), jump(Op::ForGLoop, 0, -1).with(Field::AUX, 1)];
+    let new = converted(&chunk(Version::V1, &code, &[]), Version::V3);
+    assert_eq!(mnemonics(&new), "JUMPIF JUMP FORGPREP FORGLOOP RETURN");
+}
+
+#[test]
 fn a_loop_over_pairs_with_three_variables_calls_its_generator() {
     let code = [jump(Op::ForGPrepNext, 0, 0), jump(Op::ForGLoop, 0, -1).with(Field::AUX, 3)];
     assert_eq!(mnemonics(&converted(&chunk(Version::V6, &code, &[]), Version::V2)), "JUMP FORGLOOP RETURN");

@@ -33,16 +33,24 @@ pub(super) struct Loops<'a> {
     version: Version,
     /// By the position of a loop's end: the kind of instruction that starts it, or `FORGPREP` if there are several.
     starts: HashMap<usize, Op>,
+    /// The same for the loops that are only jumped into.
+    entries_are_plain: HashMap<usize, bool>,
 }
 
 impl<'a> Loops<'a> {
     pub(super) fn find(proto: &'a Proto, version: Version) -> Self {
-        let mut loops = Self { code: &proto.code, version, starts: HashMap::new() };
+        let mut loops = Self { code: &proto.code, version, starts: HashMap::new(), entries_are_plain: HashMap::new() };
         for (pc, instruction) in proto.instructions(version) {
             let Some(start) = instruction.filter(|instruction| is_start(instruction.op)) else { continue };
             if let Some((end, _)) = loops.destination(start, pc) {
                 let kind = loops.starts.entry(end).or_insert(start.op);
                 *kind = if *kind == start.op { start.op } else { Op::ForGPrep };
+            }
+        }
+        for (pc, instruction) in proto.instructions(version).filter(|_| version <= Version::V2) {
+            let Some(jump) = instruction else { continue };
+            if let Some((end, _)) = loops.entered_by(jump, pc) {
+                *loops.entries_are_plain.entry(end).or_insert(true) &= jump.op == Op::Jump && pc < end;
             }
         }
         loops
@@ -63,10 +71,16 @@ impl<'a> Loops<'a> {
                 Instruction::new(Op::Jump)
             }
             op if is_part(op) && target <= Version::V2 => self.old_form(old, pc),
+            // Starting a loop over a function changes nothing, so it may be done in every round.
+            Op::ForGLoop if !self.starts.contains_key(&pc) && !self.has_plain_entries(pc) => {
+                let start = out.jump_forward(on_base(Op::ForGPrep, old));
+                out.land(start);
+                old
+            }
             op if is_part(op) => new_form(old),
             Op::Jump if self.version <= Version::V2 && target > Version::V2 => match self.entered_by(old, pc) {
-                Some(end) => on_base(Op::ForGPrep, end),
-                None => return Ok(false),
+                Some((at, end)) if self.has_plain_entries(at) => on_base(Op::ForGPrep, end),
+                _ => return Ok(false),
             },
             _ => return Ok(false),
         };
@@ -98,16 +112,16 @@ impl<'a> Loops<'a> {
         }
     }
 
-    /// The `FORGLOOP` of the loop that the plain jump at `pc` enters from above, if nothing else starts that loop.
-    fn entered_by(&self, jump: Instruction, pc: usize) -> Option<Instruction> {
+    /// The `FORGLOOP` that the jump at `pc` leads to from outside its loop, if nothing starts that loop.
+    fn entered_by(&self, jump: Instruction, pc: usize) -> Option<(usize, Instruction)> {
         let (at, end) = self.destination(jump, pc).filter(|(_, end)| end.op == Op::ForGLoop)?;
-        let first = self.follow(end.target(at)?, |op| op == Op::JumpX, 1)?;
-        (first.0 > pc && !self.starts.contains_key(&at) && !self.is_hop(jump, pc)).then_some(end)
+        let (first, _) = self.follow(end.target(at)?, |op| op == Op::JumpX, 1)?;
+        (!(first..=at).contains(&pc) && !self.starts.contains_key(&at)).then_some((at, end))
     }
 
-    /// Whether this is the first of the three instructions of a far jump.
-    fn is_hop(&self, jump: Instruction, pc: usize) -> bool {
-        jump.d() == 1 && Instruction::decode(self.code, pc + 1, self.version).is_some_and(|next| next.op == Op::JumpX)
+    /// Whether each way into the loop that ends at `pc` is a plain jump from above, which can become its start.
+    fn has_plain_entries(&self, pc: usize) -> bool {
+        self.entries_are_plain.get(&pc) == Some(&true)
     }
 
     /// The first instruction other than a plain jump that the one at `pc` leads to.
