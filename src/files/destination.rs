@@ -4,70 +4,90 @@ use std::fs::{self, File, Metadata};
 use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
 
-use tempfile::TempPath;
+use super::draft::Draft;
 
 const BUFFER_BYTES: usize = 1 << 16;
 
 /// The longest chain of symbolic links that is followed, as on Linux.
 const MAX_LINKS: usize = 40;
 
-/// An output being written. A regular file grows under a temporary name and takes its place in
-/// [`commit`](Self::commit), so dropping this leaves the old file. Devices and pipes are written as they are.
+/// An output being written. A regular file takes its place only in [`commit`](Self::commit), so dropping this leaves
+/// the old one. Devices and pipes are written as they are.
 pub(crate) struct Destination {
-    writer: BufWriter<Box<dyn Write + Send>>,
-    rename: Option<(TempPath, PathBuf)>,
+    writer: BufWriter<Target>,
+}
+
+enum Target {
+    StandardOutput,
+    Device(File),
+    File(Draft),
 }
 
 impl Destination {
     /// Opens the output that the user named: `-`, a device, a pipe, or a file, whose folders are created.
     pub(crate) fn open(path: &Path) -> io::Result<Self> {
         if is_standard_output(path) {
-            return Ok(Self::new(io::stdout(), None));
+            return Ok(Self::new(Target::StandardOutput));
         }
         let old = path.metadata().ok();
         if names_a_descriptor(path) || old.as_ref().is_some_and(|old| !old.is_file()) {
-            return Ok(Self::new(File::options().append(true).open(path)?, None));
+            return Ok(Self::new(Target::Device(File::options().append(true).open(path)?)));
         }
         let target = follow_links(path)?;
         target.parent().map(fs::create_dir_all).transpose()?;
-        Self::replace(target, old.as_ref())
+        Self::in_place_of(Draft::unnamed(target)?, old.as_ref())
     }
 
-    /// Opens a file that will stand at `path` itself, with the permissions of the `old` one, if there is one.
+    /// Opens one of many files, which will stand at `path` itself even if the `old` one is a link.
     pub(crate) fn replace(path: PathBuf, old: Option<&Metadata>) -> io::Result<Self> {
-        let folder = path.parent().filter(|folder| *folder != "").unwrap_or(Path::new("."));
-        // Made here, the file gets ordinary permissions and not those of a private temporary file.
-        let temporary = tempfile::Builder::new().prefix(".lasm-").make_in(folder, |name| File::create_new(name))?;
-        let (file, temporary) = temporary.into_parts();
-        if let Some(old) = old.filter(|old| old.is_file()) {
-            file.set_permissions(old.permissions())?;
-        }
-        Ok(Self::new(file, Some((temporary, path))))
+        Self::in_place_of(Draft::named(path)?, old)
     }
 
-    fn new(writer: impl Write + Send + 'static, rename: Option<(TempPath, PathBuf)>) -> Self {
-        Self { writer: BufWriter::with_capacity(BUFFER_BYTES, Box::new(writer)), rename }
+    fn in_place_of(draft: Draft, old: Option<&Metadata>) -> io::Result<Self> {
+        if let Some(old) = old.filter(|old| old.is_file()) {
+            draft.file.set_permissions(old.permissions())?;
+        }
+        Ok(Self::new(Target::File(draft)))
+    }
+
+    fn new(target: Target) -> Self {
+        Self { writer: BufWriter::with_capacity(BUFFER_BYTES, target) }
     }
 
     /// Whether this is a regular file.
     pub(crate) fn is_file(&self) -> bool {
-        self.rename.is_some()
+        matches!(self.writer.get_ref(), Target::File(_))
     }
 
     /// Puts the finished file in its place.
     pub(crate) fn commit(mut self) -> io::Result<()> {
         self.writer.flush()?;
-        drop(self.writer);
-        self.rename.map_or(Ok(()), |(temporary, path)| temporary.persist(path).map_err(|failure| failure.error))
+        match self.writer.into_parts().0 {
+            Target::File(draft) => draft.publish(),
+            Target::StandardOutput | Target::Device(_) => Ok(()),
+        }
     }
 
     /// Commits once the bytes are on the disk. Only a file that replaces the sole copy of its input is worth the wait.
     pub(crate) fn commit_durably(mut self) -> io::Result<()> {
         self.writer.flush()?;
-        if let Some((temporary, _)) = &self.rename {
-            File::open(temporary)?.sync_all().or_else(|error| if cfg!(unix) { Err(error) } else { Ok(()) })?;
+        if let Target::File(draft) = self.writer.get_ref() {
+            draft.file.sync_all()?;
         }
         self.commit()
+    }
+}
+
+impl Write for Target {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        match self {
+            Self::StandardOutput => io::stdout().write(bytes),
+            Self::Device(file) | Self::File(Draft { file, .. }) => file.write(bytes),
+        }
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        if let Self::StandardOutput = self { io::stdout().flush() } else { Ok(()) }
     }
 }
 

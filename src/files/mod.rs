@@ -1,6 +1,7 @@
 //! Single files: telling what one is, reading it, and writing it whole or not at all. Archives too.
 
 mod destination;
+mod draft;
 mod identity;
 mod input;
 mod kind;

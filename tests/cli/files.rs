@@ -180,11 +180,28 @@ mod unix {
     }
 
     #[test]
+    #[cfg(target_os = "linux")]
+    fn a_kill_in_the_middle_of_writing_leaves_the_old_file_and_nothing_else() {
+        // After the first entry, the messages about the other files fill a pipe that nobody reads.
+        let errors = format!("local = '{}'\n", "x".repeat(300)).repeat(100);
+        let scratch = Scratch::with(&[("in/0.luau", &large()), ("a.zip", "old")]);
+        (1..9).for_each(|index| scratch.write(&format!("in/{index}.luau"), &errors));
+        let before = scratch.files("");
+        let mut child = scratch.command(["compile", "in", "-o", "a.zip"]).stderr(Stdio::piped()).spawn().unwrap();
+        std::io::Read::read_exact(child.stderr.as_mut().unwrap(), &mut [0]).unwrap();
+        child.kill().unwrap();
+        assert_eq!(child.wait().unwrap().code(), None);
+        assert_eq!((scratch.files(""), scratch.read("a.zip")), (before, b"old".to_vec()));
+    }
+
+    #[test]
     fn a_new_file_has_ordinary_permissions_and_an_old_one_keeps_its_own() {
         let scratch = Scratch::with(&[("a.luau", GOOD)]);
         let mode = || scratch.path("a.luauc").metadata().unwrap().permissions().mode() & 0o777;
         shell(&scratch, "umask 022; $0 compile a.luau").quiet();
         assert_eq!(mode(), 0o644);
+        shell(&scratch, "umask 027; rm a.luauc; $0 compile a.luau -o a.luauc").quiet();
+        assert_eq!(mode(), 0o640);
         shell(&scratch, "chmod 750 a.luauc; $0 compile a.luau").quiet();
         assert_eq!(mode(), 0o750);
     }

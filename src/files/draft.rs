@@ -1,0 +1,90 @@
+//! A file that is being written, and that nobody sees until it takes its place.
+
+use std::fs::File;
+use std::io;
+use std::path::{Path, PathBuf};
+
+use tempfile::{NamedTempFile, TempPath};
+
+/// Dropping it leaves nothing behind.
+pub(super) struct Draft {
+    pub(super) file: File,
+    temporary: Option<TempPath>,
+    path: PathBuf,
+}
+
+impl Draft {
+    /// A draft of `path` under a temporary name beside it.
+    pub(super) fn named(path: PathBuf) -> io::Result<Self> {
+        // Made here, the file gets ordinary permissions and not those of a private temporary file.
+        let (file, temporary) = beside(&path, |name| File::create_new(name))?.into_parts();
+        Ok(Self { file, temporary: Some(temporary), path })
+    }
+
+    /// A draft with no name, where the system has such files, so that not even a kill leaves it behind. That costs a
+    /// little more, and suits an output that takes long to write.
+    pub(super) fn unnamed(path: PathBuf) -> io::Result<Self> {
+        match unnamed::create(folder_of(&path)) {
+            Some(file) => Ok(Self { file, temporary: None, path }),
+            None => Self::named(path),
+        }
+    }
+
+    /// Puts the file in the place of any that has its path.
+    pub(super) fn publish(self) -> io::Result<()> {
+        let Self { file, temporary, path } = self;
+        let temporary = match temporary {
+            Some(temporary) => temporary,
+            None => beside(&path, |name| unnamed::link(&file, name))?.into_temp_path(),
+        };
+        drop(file);
+        temporary.persist(path).map_err(|failure| failure.error)
+    }
+}
+
+fn beside<T>(path: &Path, create: impl FnMut(&Path) -> io::Result<T>) -> io::Result<NamedTempFile<T>> {
+    tempfile::Builder::new().prefix(".lasm-").make_in(folder_of(path), create)
+}
+
+fn folder_of(path: &Path) -> &Path {
+    path.parent().filter(|folder| *folder != "").unwrap_or(Path::new("."))
+}
+
+#[cfg(target_os = "linux")]
+mod unnamed {
+    use std::fs::File;
+    use std::io;
+    use std::os::fd::AsRawFd;
+    use std::path::{Path, PathBuf};
+
+    use rustix::fs::{AtFlags, CWD, Mode, OFlags};
+
+    pub(super) fn create(folder: &Path) -> Option<File> {
+        let flags = OFlags::TMPFILE | OFlags::WRONLY | OFlags::CLOEXEC;
+        let file = File::from(rustix::fs::open(folder, flags, Mode::from_raw_mode(0o666)).ok()?);
+        handle(&file).exists().then_some(file)
+    }
+
+    pub(super) fn link(file: &File, name: &Path) -> io::Result<()> {
+        Ok(rustix::fs::linkat(CWD, handle(file), CWD, name, AtFlags::SYMLINK_FOLLOW)?)
+    }
+
+    fn handle(file: &File) -> PathBuf {
+        format!("/proc/self/fd/{}", file.as_raw_fd()).into()
+    }
+}
+
+#[cfg(not(target_os = "linux"))]
+mod unnamed {
+    use std::fs::File;
+    use std::io;
+    use std::path::Path;
+
+    pub(super) fn create(_folder: &Path) -> Option<File> {
+        None
+    }
+
+    pub(super) fn link(_file: &File, _name: &Path) -> io::Result<()> {
+        Err(io::ErrorKind::Unsupported.into())
+    }
+}
