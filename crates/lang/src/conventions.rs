@@ -1,6 +1,6 @@
 //! What the assembler and the disassembler must agree on, beyond the instruction and attribute tables.
 
-use lasm_luau::{Constant, Derived, StringRef, predicted_slot};
+use lasm_luau::{Constant, Derived, OperandKind, StringRef, predicted_slot};
 
 /// The statement that emits one word as it is.
 pub(crate) const WORD: &str = "WORD";
@@ -12,10 +12,23 @@ pub(crate) const CAPTURE_KINDS: [&str; 3] = ["VAL", "REF", "UPVAL"];
 pub(crate) const PROTECTORS: [&str; 2] = ["pcall", "xpcall"];
 /// What a function's identifier has before its debug name.
 pub(crate) const FUNCTION_PREFIX: &str = "P_";
+/// The identifiers that make a function main, unless another is marked so.
+pub(crate) const MAIN_NAMES: [&str; 2] = ["main", "P_main"];
 /// The number of the last register, and of the last upvalue: a function counts each in one byte.
 pub(crate) const LAST_REGISTER: u8 = 254;
 /// The largest stored hash size that has a real size to write.
 pub(crate) const MAX_HASH_FIELD: i64 = 32;
+
+/// The words that have a meaning of their own in an operand of this kind.
+#[inline]
+pub(crate) fn special_words(kind: &OperandKind) -> &[&'static str] {
+    match kind {
+        OperandKind::CaptureKind => &CAPTURE_KINDS,
+        OperandKind::Flag(flag) => std::slice::from_ref(flag),
+        OperandKind::Feedback => &[SEALED],
+        _ => &[],
+    }
+}
 
 /// The bits that follow from an instruction's constant; 0 if that is not of the kind that they follow from.
 pub(crate) fn derived_bits<'t>(

@@ -1,6 +1,7 @@
 //! LASM, a macro assembly language for Luau bytecode of versions 1 to 14.
 //!
 //! [`assemble`] turns source into a chunk, and [`disassemble`] turns any chunk into source that gives the same bytes.
+//! [`format()`] lays source out, and [`analysis`] answers an editor's questions about it.
 //!
 //! ```
 //! let source = r#"
@@ -20,10 +21,12 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+pub mod analysis;
 mod attributes;
 mod conventions;
 mod expand;
 mod floats;
+mod format;
 mod lex;
 mod limits;
 mod load;
@@ -31,11 +34,13 @@ mod lower;
 mod options;
 mod parse;
 mod print;
+mod probe;
 mod report;
 mod slots;
 mod sources;
 mod syntax;
 
+pub use format::format;
 pub use lasm_base::{Diagnostic, Diagnostics};
 pub use lower::{Assembly, assemble};
 pub use options::{Files, Link, Options};

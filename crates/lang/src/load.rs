@@ -21,6 +21,8 @@ pub(crate) struct Program<'a> {
     /// The items of the main source, then of each linked one, with includes in place. Each has its own names.
     pub(crate) units: Vec<Vec<Item>>,
     pub(crate) definitions: Vec<Binding>,
+    /// The path in each `include` that brought in a file, with the name of that file.
+    pub(crate) includes: Vec<(Span, &'a str)>,
     pub(crate) problems: Vec<Problem>,
     /// Whether all of it could be read. If not, expanding would only report what is missing because of that.
     pub(crate) complete: bool,
@@ -39,10 +41,11 @@ pub(crate) fn load<'a>(
         symbols: Symbols::new(),
         units: Vec::new(),
         definitions: Vec::new(),
+        includes: Vec::new(),
         problems: Vec::new(),
         complete: true,
     };
-    let mut loader = Loader { program, files: options.files, texts, includes: 0 };
+    let mut loader = Loader { program, files: options.files, texts };
     loader.unit(name, source)?;
     for link in &options.links {
         if let Link::Source { name, text } = *link {
@@ -60,7 +63,6 @@ struct Loader<'a> {
     program: Program<'a>,
     files: Option<&'a dyn Files>,
     texts: &'a Arena<String>,
-    includes: usize,
 }
 
 impl<'a> Loader<'a> {
@@ -109,13 +111,14 @@ impl<'a> Loader<'a> {
         if !seen.insert(files.identity(&path)) {
             return Ok(None);
         }
-        self.includes += 1;
-        if self.includes > MAX_INCLUDES {
+        if self.program.includes.len() == MAX_INCLUDES {
             return Err(refuse(&format!("that is more than the limit of {MAX_INCLUDES} files")));
         }
         let bytes = files.read(&path).map_err(|reason| refuse(&reason))?;
         let text = decode_text(&bytes).map_err(|fault| refuse(&fault.message))?.into_owned();
-        Ok(Some((self.texts.alloc(path), self.texts.alloc(text))))
+        let name = self.texts.alloc(path).as_str();
+        self.program.includes.push((span, name));
+        Ok(Some((name, self.texts.alloc(text))))
     }
 
     fn parse<T>(

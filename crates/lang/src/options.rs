@@ -2,6 +2,8 @@
 
 use lasm_luau::{Chunk, Version};
 
+use crate::probe::Probe;
+
 /// How to assemble.
 #[derive(Clone)]
 #[non_exhaustive]
@@ -18,8 +20,11 @@ pub struct Options<'a> {
     pub links: Vec<Link<'a>>,
     /// Whether an `extern` that nothing supplies becomes an empty function, so that a file can be checked by itself.
     pub stand_in_for_externs: bool,
+    /// Whether a source with no main function gets an empty one, so that a library can be checked by itself.
+    pub stand_in_for_main: bool,
     /// Where included files come from. Without it, `include` is an error.
     pub files: Option<&'a dyn Files>,
+    pub(crate) probe: Option<&'a Probe>,
 }
 
 impl Default for Options<'_> {
@@ -31,7 +36,9 @@ impl Default for Options<'_> {
             defines: Vec::new(),
             links: Vec::new(),
             stand_in_for_externs: false,
+            stand_in_for_main: false,
             files: None,
+            probe: None,
         }
     }
 }

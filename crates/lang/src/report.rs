@@ -78,6 +78,12 @@ impl Lint {
     }
 }
 
+/// The codes of all warnings, the verifier's included.
+pub(crate) fn warning_codes() -> impl Iterator<Item = &'static str> + Clone {
+    let rules = lasm_luau::Rule::ALL.iter().filter(|rule| rule.severity() == lasm_base::Severity::Warning);
+    rules.map(|rule| rule.code()).chain(Lint::ALL.map(Lint::code))
+}
+
 /// One expansion of a macro; the default stands for code outside any.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) struct Expansion(u32);

@@ -28,6 +28,11 @@ impl<'a> Sources<'a> {
         self.files.iter().map(|(_, source)| source.name())
     }
 
+    /// Each file, with the offset at which it starts.
+    pub(crate) fn files(&self) -> &[(u32, Source<'a>)] {
+        &self.files
+    }
+
     /// The whole of the file that `span` is in.
     pub(crate) fn whole_file(&self, span: Span) -> Span {
         let (base, source) = &self.files[self.index_of(span)];

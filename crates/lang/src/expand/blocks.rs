@@ -247,7 +247,7 @@ impl<'s> Expander<'s> {
 
     fn bind(&mut self, name: Name, value: Outcome<Value>) {
         if self.check_name(name).is_ok() {
-            self.scopes.bind(name.symbol, value.ok());
+            self.scopes.bind(name.symbol, self.observe(name.span, value).ok());
         }
     }
 

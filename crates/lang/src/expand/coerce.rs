@@ -12,7 +12,7 @@ use crate::report::{Lint, Problem};
 use crate::syntax::{Expr, ExprKind, TypeName};
 
 /// The types that a `let` or a macro's parameter can have.
-const LASM_TYPES: [&str; 15] = [
+pub(crate) const LASM_TYPES: [&str; 15] = [
     "any", "boolean", "class", "constant", "function", "import", "integer", "label", "nil", "number", "register",
     "string", "table", "upvalue", "vector",
 ];
@@ -194,12 +194,7 @@ impl Expander<'_> {
     pub(super) fn typed(&mut self, expr: &Expr, ty: Option<TypeName>) -> Outcome<Value> {
         let Some(ty) = ty else { return self.eval(expr) };
         let name = self.lasm_type(ty)?;
-        let want = match name {
-            "any" => Want::Anything,
-            "label" => Want::Label,
-            _ => Want::NoLabel,
-        };
-        let value = self.eval_for(expr, want)?;
+        let value = self.eval_for(expr, Want::of_type(name))?;
         match (name, value) {
             ("any", _) => Ok(value),
             (_, Value::Nil) if ty.optional => Ok(value),

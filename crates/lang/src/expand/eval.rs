@@ -41,7 +41,10 @@ impl Expander<'_> {
             ExprKind::Register(number) => self.numbered(number, "register", Value::Register, span, want),
             ExprKind::Upvalue(number) => self.numbered(number, "upvalue", Value::Upvalue, span, want),
             ExprKind::Error => Err(Reported),
-            _ => self.nested(span, |this| this.compound(expr)),
+            _ => {
+                let value = self.nested(span, |this| this.compound(expr));
+                self.observe(span, value)
+            }
         }
     }
 

@@ -8,12 +8,13 @@ use crate::limits::cost;
 use crate::report::Problem;
 use crate::syntax::{Expr, ExprKind};
 
-const FORMS: [(&str, &str); 5] = [
-    ("class", "class(name, {fields}, {methods})"),
-    ("double", "double(vector)"),
-    ("import", "import(name, …)"),
-    ("nan", "nan(payload)"),
-    ("raw", "raw(number)` or `raw(bytes)"),
+/// The name of each, how it is written, and what it gives.
+pub(crate) const FORMS: [(&str, &str, &str); 5] = [
+    ("class", "class(name, {fields}, {methods})", "The shape of a class."),
+    ("double", "double(vector)", "A vector whose components are stored as doubles."),
+    ("import", "import(name, …)", "An import whose names are any strings."),
+    ("nan", "nan(payload)", "A NaN with these bits, or the usual one."),
+    ("raw", "raw(number or bytes)", "An operand or a constant that is stored as it is, unchecked."),
 ];
 
 impl Expander<'_> {
@@ -37,10 +38,10 @@ impl Expander<'_> {
             ("class", [name, fields, methods]) => self.class(name, fields, methods),
             ("raw", [content]) => self.raw(content),
             _ => {
-                let problem = match FORMS.iter().find(|(known, _)| *known == name) {
-                    Some((_, usage)) => Problem::error(span, format!("this is written `{usage}`")),
+                let problem = match FORMS.iter().find(|(known, ..)| *known == name) {
+                    Some((_, usage, _)) => Problem::error(span, format!("this is written `{usage}`")),
                     None => Problem::error(call[0].span, format!("`{name}` cannot be called while assembling"))
-                        .suggesting(self.report.closest(name, FORMS.map(|(known, _)| known))),
+                        .suggesting(self.report.closest(name, FORMS.map(|(known, ..)| known))),
                 };
                 Err(self.complain(problem))
             }

@@ -58,6 +58,8 @@ enum Definition<'s> {
 impl<'s> Expander<'s> {
     /// Declares every top-level name, and joins each `extern` to what supplies it.
     pub(crate) fn declare(&mut self, units: &'s [Vec<Item>], definitions: &'s [Binding], options: &Options<'s>) {
+        // What an earlier pass saw may rest on a guessed index.
+        self.probe = options.probe.inspect(|probe| drop(probe.take()));
         let mut externs = Vec::new();
         for (unit, items) in units.iter().enumerate() {
             self.unit = unit;
@@ -140,6 +142,12 @@ impl<'s> Expander<'s> {
     fn add_function(&mut self, supplier: Supplier<'s>, span: Span, slot: Option<u32>) -> Value {
         self.functions.push(Function { supplier, span, slot, pinned: slot.is_some() });
         Value::Function(self.functions.len() as u32 - 1)
+    }
+
+    /// Adds an empty function, and gives its id.
+    pub(crate) fn add_stand_in(&mut self) -> u32 {
+        self.add_function(Supplier::Nobody, Span::default(), None);
+        self.functions.len() as u32 - 1
     }
 
     /// The index of a function, and whether it is pinned. Until the functions are ordered, it may be a guess.
@@ -275,7 +283,7 @@ impl<'s> Expander<'s> {
                 let value = self.nested(used_at, |this| this.definition(definition));
                 self.unit = user;
                 self.globals[index].state = State::Done(value);
-                value
+                self.observe(name.span, value)
             }
         }
     }

@@ -9,6 +9,7 @@ mod constants;
 mod eval;
 mod forms;
 mod globals;
+mod observe;
 mod operators;
 mod scope;
 mod value;
@@ -18,17 +19,19 @@ use lasm_base::Span;
 use lasm_luau::Version;
 
 pub(crate) use blocks::Step;
+pub(crate) use coerce::LASM_TYPES;
+pub(crate) use forms::FORMS;
 pub(crate) use globals::{Function, Supplier};
-pub(crate) use scope::Want;
+pub(crate) use scope::{Scopes, Want};
 pub(crate) use value::{Label, Text, Value};
 
 use crate::limits::{MAX_EMPTY_SLOTS, MAX_NESTING, MAX_STEPS, cost};
+use crate::probe::Probe;
 use crate::report::{Expansion, Outcome, Problem, Report, Reported};
 use crate::slots::{Entry, Pool, StringTable};
 use crate::syntax::{Routine, Symbol, Symbols, Syntax};
 use blocks::Frame;
 use globals::Global;
-use scope::Scopes;
 
 pub(crate) struct Expander<'s> {
     pub(crate) syntax: &'s Syntax,
@@ -71,6 +74,7 @@ pub(crate) struct Expander<'s> {
     steps_left: u64,
     out_of_steps: bool,
     highest_pin: usize,
+    probe: Option<&'s Probe>,
 }
 
 struct Const {
@@ -111,6 +115,7 @@ impl<'s> Expander<'s> {
             steps_left: MAX_STEPS + cost::ALLOWANCE * (statements + syntax.exprs.len()) as u64,
             out_of_steps: false,
             highest_pin: statements + MAX_EMPTY_SLOTS,
+            probe: None,
         }
     }
 

@@ -2,7 +2,7 @@
 
 use lasm_luau::{Spelling, StringRef, Type};
 
-use crate::attributes::{ATTRIBUTES, Attr, Place};
+use crate::attributes::{ATTRIBUTES, Attr, Place, Row};
 use crate::expand::{Expander, Label, Text, Value, Want};
 use crate::limits::cost;
 use crate::report::{Outcome, Problem};
@@ -43,7 +43,7 @@ impl<'s> Expander<'s> {
 
     pub(super) fn misused(&self, attribute: &Attribute, place: Place) -> Problem {
         let (name, span) = (self.symbols.name(attribute.name), attribute.span);
-        match ATTRIBUTES.iter().find(|row| row.name == name) {
+        match Row::named(name) {
             Some(row) if row.places.contains(&place) => {
                 Problem::error(span, format!("this is written `{name}{}`", row.usage))
             }

@@ -7,7 +7,7 @@ use super::function::{Lowered, lower_function};
 use super::settings::{FunctionRef, Settings};
 use super::{link, lints};
 use crate::attributes::Attr;
-use crate::conventions::LAST_REGISTER;
+use crate::conventions::{LAST_REGISTER, MAIN_NAMES};
 use crate::expand::{Expander, Supplier};
 use crate::limits::cost;
 use crate::options::Options;
@@ -25,9 +25,10 @@ pub(super) struct Built {
 }
 
 pub(super) fn build<'s>(expander: &mut Expander<'s>, units: &'s [Vec<Item>], options: &Options<'_>) -> Outcome<Built> {
-    let settings = Settings::read(expander, units);
+    let mut settings = Settings::read(expander, units);
     expander.target = options.target_version.or(settings.version);
-    let main = settings.main.map_or_else(|| choose_main(expander), Ok);
+    let main = settings.main.map_or_else(|| choose_main(expander, options), Ok);
+    settings.main = main.ok();
     let mut functions = lower_wanted(expander, &settings);
     if expander.report.errors() > 0 {
         return Err(Reported);
@@ -60,7 +61,7 @@ pub(super) fn build<'s>(expander: &mut Expander<'s>, units: &'s [Vec<Item>], opt
     Ok(Built { chunk, slots, files, origins: functions.iter().map(|function| function.file).collect() })
 }
 
-fn choose_main(expander: &mut Expander<'_>) -> Outcome<FunctionRef> {
+fn choose_main(expander: &mut Expander<'_>, options: &Options<'_>) -> Outcome<FunctionRef> {
     let symbols = &expander.symbols;
     let own = expander.functions.iter().zip(0..).filter_map(|(function, id)| match function.supplier {
         Supplier::Source { routine, unit: 0 } => Some((routine, id)),
@@ -69,7 +70,7 @@ fn choose_main(expander: &mut Expander<'_>) -> Outcome<FunctionRef> {
     let marked = |routine: &Routine| {
         routine.attributes.iter().any(|attribute| symbols.name(attribute.name) == Attr::Main.name())
     };
-    let named = |routine: &Routine| matches!(&symbols[routine.name.symbol], b"main" | b"P_main");
+    let named = |routine: &Routine| MAIN_NAMES.contains(&symbols.name(routine.name.symbol));
     let first_two =
         |rule: &dyn Fn(&Routine) -> bool| own.clone().filter(|(routine, _)| rule(routine)).take(2).collect::<Vec<_>>();
     let help = "name one function `main`, or put `@main` before it";
@@ -79,6 +80,7 @@ fn choose_main(expander: &mut Expander<'_>) -> Outcome<FunctionRef> {
             Problem::error(second.name.span, "two functions claim to be main")
                 .note(first.name.span, "this is the other")
         }
+        _ if options.stand_in_for_main => return Ok(FunctionRef::Id(expander.add_stand_in())),
         // A function may have been lost to a mistake that is already reported.
         _ if expander.report.errors() > 0 => return Err(Reported),
         (.., [(first, _), _]) => Problem::error(first.name.span, "none of the functions is main").help(help),

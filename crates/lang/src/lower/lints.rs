@@ -8,7 +8,7 @@ use super::function::Lowered;
 use crate::attributes::Attr;
 use crate::expand::Expander;
 use crate::lex::numbered;
-use crate::report::{Expansion, Lint, Problem};
+use crate::report::{Expansion, Lint, Problem, warning_codes};
 use crate::syntax::{Expr, ExprKind, Item, Routine, Run, StatementKind};
 
 fn routines(units: &[Vec<Item>]) -> impl Iterator<Item = &Routine> {
@@ -55,8 +55,7 @@ pub(super) fn collect_allowed(expander: &mut Expander<'_>, units: &[Vec<Item>]) 
 }
 
 fn warning_code(expander: &mut Expander<'_>, expr: &Expr) -> Option<&'static str> {
-    let rules = Rule::ALL.iter().filter(|rule| rule.severity() == lasm_base::Severity::Warning).map(|rule| rule.code());
-    let codes = rules.chain(Lint::ALL.map(Lint::code));
+    let codes = warning_codes();
     let problem = match expr.kind {
         ExprKind::String(symbol) => {
             let written = expander.symbols.name(symbol);

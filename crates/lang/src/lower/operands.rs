@@ -3,7 +3,7 @@
 use lasm_base::Span;
 use lasm_luau::{ConstantKind, FeedbackSlot, Instruction, Op, Operand, OperandKind, Version};
 
-use crate::conventions::{CAPTURE_KINDS, MAX_HASH_FIELD, PROTECTORS, SEALED};
+use crate::conventions::{MAX_HASH_FIELD, PROTECTORS, special_words};
 use crate::expand::{Expander, Label, Value, Want};
 use crate::report::{Outcome, Problem};
 use crate::slots::{Entry, Shape};
@@ -137,12 +137,7 @@ impl Expander<'_> {
     fn special_word(&mut self, kind: OperandKind, expr: &Expr) -> Option<Outcome<i64>> {
         let ExprKind::Name(symbol) = expr.kind else { return None };
         let word = &self.symbols[symbol];
-        let words: &[&str] = match &kind {
-            OperandKind::CaptureKind => &CAPTURE_KINDS,
-            OperandKind::Flag(flag) => std::slice::from_ref(flag),
-            OperandKind::Feedback => &[SEALED],
-            _ => return None,
-        };
+        let words = Some(special_words(&kind)).filter(|words| !words.is_empty())?;
         let Some(index) = words.iter().position(|known| known.as_bytes() == word) else {
             let expected = words.iter().map(|word| format!("`{word}`")).collect::<Vec<_>>().join(" or ");
             return (!self.is_defined(symbol)).then(|| self.fail(expr.span, format!("expected {expected}")));

@@ -14,7 +14,7 @@ pub(super) fn integer(out: &mut String, value: impl itoa::Integer) {
 
 /// A letter and a number, such as `R3` or `L0`.
 #[inline]
-pub(super) fn numbered(out: &mut String, letter: char, number: impl itoa::Integer) {
+pub(crate) fn numbered(out: &mut String, letter: char, number: impl itoa::Integer) {
     out.push(letter);
     integer(out, number);
 }
@@ -30,7 +30,7 @@ pub(super) fn raw(out: &mut String, value: impl itoa::Integer) {
     out.push(')');
 }
 
-pub(super) fn number(out: &mut String, value: f64) {
+pub(crate) fn number(out: &mut String, value: f64) {
     if value.to_bits() == floats::INDEFINITE.to_bits() {
         return out.push_str("0 / 0");
     }
@@ -61,7 +61,7 @@ pub(super) fn single(out: &mut String, value: f32) {
     );
 }
 
-pub(super) fn string(out: &mut String, bytes: &[u8]) {
+pub(crate) fn string(out: &mut String, bytes: &[u8]) {
     out.push('"');
     for chunk in bytes.utf8_chunks() {
         let mut rest = chunk.valid();
@@ -110,7 +110,7 @@ fn is_invisible(character: char) -> bool {
 }
 
 /// Writes each of `items` with `write`, and commas between them.
-pub(super) fn list<T>(out: &mut String, items: impl IntoIterator<Item = T>, mut write: impl FnMut(&mut String, T)) {
+pub(crate) fn list<T>(out: &mut String, items: impl IntoIterator<Item = T>, mut write: impl FnMut(&mut String, T)) {
     for (index, item) in items.into_iter().enumerate() {
         if index > 0 {
             out.push_str(", ");

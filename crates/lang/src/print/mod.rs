@@ -8,7 +8,7 @@ mod constants;
 mod header;
 mod instruction;
 mod listing;
-mod literals;
+pub(crate) mod literals;
 mod names;
 mod stretches;
 mod strings;
