@@ -5,7 +5,7 @@ use std::fs::File;
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
-use lasm_base::{Diagnostic, Diagnostics};
+use lasm_base::{Diagnostic, Diagnostics, Encoding};
 
 use super::{Kind, reason};
 use crate::limits::MAX_INPUT_BYTES;
@@ -33,8 +33,11 @@ impl Input {
     }
 
     /// The input whose `bytes` came from `path`.
-    pub(crate) fn new(path: &Path, bytes: Vec<u8>, takes: &[Kind]) -> Result<Self, Diagnostics> {
+    pub(crate) fn new(path: &Path, mut bytes: Vec<u8>, takes: &[Kind]) -> Result<Self, Diagnostics> {
         let kind = Kind::of(path, &bytes, takes);
+        if kind == Kind::JvmAssembly {
+            unify_line_ends(&mut bytes);
+        }
         Self { name: Self::name_of(path), path: (path != "-").then(|| path.to_owned()), kind, bytes }.among(takes)
     }
 
@@ -56,6 +59,20 @@ impl Input {
     /// The input as text with LF line ends, however it was saved.
     pub(crate) fn text(&self) -> Result<Cow<'_, str>, Diagnostics> {
         lasm_base::decode_text(&self.bytes).map_err(|error| (*error).into())
+    }
+}
+
+/// Makes every line of UTF-8 end in LF, in place. Decoding would do so in a copy, and one file can hold a whole jar.
+fn unify_line_ends(bytes: &mut Vec<u8>) {
+    if Encoding::detect(bytes).0 == Encoding::Utf8 && bytes.contains(&b'\r') {
+        let mut last = 0;
+        bytes.retain_mut(|byte| {
+            let pair = [std::mem::replace(&mut last, *byte), *byte];
+            if *byte == b'\r' {
+                *byte = b'\n';
+            }
+            pair != *b"\r\n"
+        });
     }
 }
 

@@ -4,6 +4,7 @@ mod archives;
 mod asm;
 mod chunks;
 mod files;
+mod jvm;
 mod run;
 mod support;
 mod trace;

@@ -20,6 +20,8 @@ pub(crate) struct Slots {
     singles: VecDeque<usize>,
     /// Runs of free slots, in ascending order. Each starts out with an even length.
     runs: VecDeque<Range<usize>>,
+    /// No slot below this is free, which saves looking again.
+    full_below: usize,
     first_free_bootstrap: usize,
     /// The constants whose parts may have no slots yet.
     unexpanded: Vec<Ref>,
@@ -38,6 +40,7 @@ impl Slots {
                 .collect(),
             singles: VecDeque::new(),
             runs: VecDeque::new(),
+            full_below: 0,
             first_free_bootstrap: 0,
             unexpanded: Vec::new(),
             has_overflowed: false,
@@ -108,7 +111,15 @@ impl Slots {
     }
 
     fn take_single(&mut self, limit: usize) -> Option<usize> {
-        self.singles.pop_front_if(|slot| *slot < limit).or_else(|| self.take_from_runs(1, limit))
+        if limit <= self.full_below {
+            return None;
+        }
+        let single = self.singles.iter().position(|&slot| slot < limit).and_then(|index| self.singles.remove(index));
+        let slot = single.or_else(|| self.take_from_runs(1, limit));
+        if slot.is_none() {
+            self.full_below = limit;
+        }
+        slot
     }
 
     fn take_from_runs(&mut self, count: usize, limit: usize) -> Option<usize> {
@@ -116,8 +127,16 @@ impl Slots {
             self.singles.extend(too_short);
         }
         let run = self.runs.front_mut().filter(|run| run.start < limit)?;
+        let slot = run.start;
         run.start += count;
-        Some(run.start - count)
+        // A pair comes from the very start of a run, even if that slot was set aside as a single.
+        match self.singles.iter().take(LOW_SLOTS).position(|&single| single == slot - 1) {
+            Some(index) if count == 2 => {
+                self.singles[index] = slot + 1;
+                Some(slot - 1)
+            }
+            _ => Some(slot),
+        }
     }
 
     fn take_bootstrap(&mut self) -> Option<usize> {

@@ -85,13 +85,18 @@ impl Printer<'_> {
     }
 
     /// Prints an indented line for each row, then `.end` and `name`.
-    fn rows<T>(&mut self, name: &str, rows: &[T], mut print: impl FnMut(&mut Self, &T)) {
+    fn rows<T>(&mut self, name: &str, rows: &[T], print: impl FnMut(&mut Self, &T)) {
+        self.indented(rows, print);
+        self.text.line().word(".end").word(name);
+    }
+
+    fn indented<T>(&mut self, rows: &[T], mut print: impl FnMut(&mut Self, &T)) {
         self.text.indent();
         for row in rows {
             self.text.line();
             print(self, row);
         }
-        self.text.end(name);
+        self.text.outdent();
     }
 
     fn references(&mut self, references: &[Ref], tag: Tag) {
@@ -211,7 +216,7 @@ impl Printer<'_> {
         self.rows("typepath", path, |printer, &[kind, index]| _ = printer.text.integer(kind).integer(index));
         self.text.line();
         self.utf8(annotation.descriptor);
-        self.text.outdent();
-        self.rows("typeannotation", &annotation.elements, Self::named_element);
+        self.indented(&annotation.elements, Self::named_element);
+        self.text.end("typeannotation");
     }
 }

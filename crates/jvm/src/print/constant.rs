@@ -66,7 +66,7 @@ impl<'c> Printer<'c> {
         let mut slots = vec![SlotState::default(); pool.slots.len()];
         let mut undefined = BTreeSet::new();
         if mode == Mode::Readable {
-            for ((slot, state), pin) in (0..).zip(&mut slots).zip(super::pins::find(class)) {
+            for ((slot, state), pin) in (0..=u16::MAX).zip(&mut slots).zip(super::pins::find(class)) {
                 state.pin = pin;
                 undefined.extend((pin != Pin::Free).then_some((Ref::slot(slot), true)));
             }
@@ -302,14 +302,15 @@ impl<'c> Printer<'c> {
             let constants = self.pool.pinned().map(|(slot, _)| Ref::slot(slot));
             return constants.chain(bootstraps).for_each(|reference| self.definition(reference, true));
         }
-        // One round of definitions can call for another.
+        // A definition can call for others, so the slots are swept upwards until none is left.
         let mut defined = BTreeSet::new();
-        while !self.undefined.is_empty() {
-            for (reference, is_by_slot) in std::mem::take(&mut self.undefined) {
-                if defined.insert((reference, is_by_slot)) {
-                    self.definition(reference, is_by_slot);
-                }
+        let mut last = (Ref::NONE, false);
+        while let Some(&next) = self.undefined.range(last..).next().or(self.undefined.first()) {
+            self.undefined.remove(&next);
+            if defined.insert(next) {
+                self.definition(next.0, next.1);
             }
+            last = next;
         }
     }
 

@@ -223,7 +223,7 @@ impl<'m, 'h> Machine<'m, 'h> {
             Effect::InvokeDynamic => self.invoke_dynamic(constant, state)?,
             Effect::New => {
                 let class = self.class(constant)?;
-                if self.types.element(class).is_some() {
+                if self.types.is_array(Type::Object(class)) {
                     return Err(self.fault("`new` cannot make an array").help("use `newarray` or `anewarray`"));
                 }
                 state.push(Type::Uninitialized(index as u32));

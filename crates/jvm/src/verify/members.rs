@@ -120,8 +120,11 @@ impl<'m> Machine<'m, '_> {
                 }
                 self.pop(Type::Object(self.this), state)?;
             }
-            Call::Virtual => _ = self.pop(Type::Object(class), state)?,
-            Call::Interface => _ = self.pop(Type::Object(OBJECT), state)?,
+            // Any object but an array passes for any interface, so there is no need to look the interface up.
+            Call::Interface if !state.stack().last().is_some_and(|&object| self.types.is_array(object)) => {
+                self.pop(Type::Object(OBJECT), state)?;
+            }
+            Call::Virtual | Call::Interface => _ = self.pop(Type::Object(class), state)?,
             Call::Static => {}
         }
         result.into_iter().for_each(|result| state.push(result));

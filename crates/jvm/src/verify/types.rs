@@ -117,6 +117,10 @@ impl<'h> Types<'h> {
         }
     }
 
+    pub(crate) fn is_array(&self, value: Type) -> bool {
+        matches!(value, Type::Object(name) if self.text(name).starts_with(b"["))
+    }
+
     /// The type of the elements of `array`, if it is an array.
     pub(crate) fn element(&mut self, array: Name) -> Option<Type> {
         let descriptor = self.text(array).strip_prefix(b"[")?.to_vec();
