@@ -95,6 +95,9 @@ impl<'r> Collector<'r> {
     }
 
     fn drain(&mut self, made: &mut Made) {
+        if self.reporter.denies_warnings() && !made.diagnostics.is_empty() {
+            made.files.clear();
+        }
         for diagnostics in made.diagnostics.drain(..) {
             self.reporter.report(&made.origin.name, &diagnostics);
         }

@@ -3,7 +3,8 @@
 use lasm_luau_vm::CompileOptions;
 
 use super::jvm;
-use super::lasm::{self, Checks};
+use super::lasm;
+use super::verification::Checks;
 use crate::batch::{Name, Paths};
 use crate::files::Kind;
 use crate::report::Reporter;
@@ -13,13 +14,8 @@ pub(crate) struct Arguments {
     #[command(flatten)]
     paths: Paths,
 
-    /// Write a Luau chunk even if it could crash the VM
-    #[arg(long)]
-    no_verify: bool,
-
-    /// Treat warnings as errors
-    #[arg(long)]
-    deny_warnings: bool,
+    #[command(flatten)]
+    checks: Checks,
 
     #[command(flatten)]
     lasm: lasm::AssemblerArguments,
@@ -30,9 +26,9 @@ pub(crate) struct Arguments {
 
 impl Arguments {
     pub(crate) fn run(self, reporter: &Reporter) {
+        reporter.deny_warnings(self.checks.deny_warnings);
         let Some(jvm) = self.jvm.assembler(false, reporter) else { return };
-        let checks = Checks { no_verify: self.no_verify, deny_warnings: self.deny_warnings };
-        let Some(lasm) = self.lasm.assembler(checks, &CompileOptions::default(), reporter) else { return };
+        let Some(lasm) = self.lasm.assembler(self.checks, &CompileOptions::default(), reporter) else { return };
         let batch = self.paths.batch(&[Kind::Lasm, Kind::JvmAssembly]).protecting(self.lasm.linked_paths());
         batch.with_resources().with_survey(jvm.survey()).run(reporter, |input, outputs| {
             if input.kind == Kind::JvmAssembly {

@@ -2,16 +2,29 @@
 
 use std::path::PathBuf;
 
-use super::jvm;
+use super::verification::{self, Checks};
+use super::{jvm, lasm, luau};
 use crate::batch::Batch;
 use crate::files::Kind;
 use crate::report::Reporter;
+
+const KINDS: &[Kind] = &[Kind::Lasm, Kind::LuauChunk, Kind::LuauSource, Kind::JvmAssembly, Kind::Class];
 
 #[derive(Debug, clap::Args)]
 pub(crate) struct Arguments {
     /// Files, folders, .jar or .zip archives, or - for standard input
     #[arg(required = true, value_name = "INPUT")]
     inputs: Vec<PathBuf>,
+
+    /// Treat warnings as errors
+    #[arg(long)]
+    deny_warnings: bool,
+
+    #[command(flatten)]
+    lasm: lasm::AssemblerArguments,
+
+    #[command(flatten)]
+    compiler: luau::CompilerArguments,
 
     #[command(flatten)]
     jvm: jvm::AssemblerArguments,
@@ -20,8 +33,19 @@ pub(crate) struct Arguments {
 impl Arguments {
     pub(crate) fn run(self, reporter: &Reporter) {
         reporter.treat_json_as_output();
+        reporter.deny_warnings(self.deny_warnings);
+        let compiler = self.compiler.options();
         let Some(jvm) = self.jvm.assembler(true, reporter) else { return };
-        let batch = Batch::new(&self.inputs, &[Kind::JvmAssembly, Kind::Class]).with_survey(jvm.survey());
-        batch.run(reporter, |input, outputs| jvm.check(input, outputs));
+        let Some(lasm) = self.lasm.assembler(Checks::default(), &compiler, reporter) else { return };
+        Batch::new(&self.inputs, KINDS).with_survey(jvm.survey()).run(reporter, |input, outputs| {
+            let findings = match input.kind {
+                Kind::Lasm => lasm.assemble(input)?.warnings,
+                Kind::LuauChunk => verification::check(&input.bytes)?,
+                Kind::LuauSource => verification::check(&luau::compile(input, &compiler)?)?,
+                _ => return jvm.check(input, outputs),
+            };
+            outputs.report(findings);
+            Ok(())
+        });
     }
 }

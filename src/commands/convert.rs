@@ -3,6 +3,7 @@
 use lasm_luau::Version;
 
 use super::luau;
+use super::verification::Checks;
 use crate::batch::{Name, Paths};
 use crate::files::Kind;
 use crate::report::Reporter;
@@ -16,17 +17,17 @@ pub(crate) struct Arguments {
     #[arg(long, value_name = "N", value_parser = luau::parse_version)]
     target_version: Version,
 
-    /// Convert a chunk even if it could crash the VM
-    #[arg(long)]
-    no_verify: bool,
+    #[command(flatten)]
+    checks: Checks,
 }
 
 impl Arguments {
     pub(crate) fn run(self, reporter: &Reporter) {
+        reporter.deny_warnings(self.checks.deny_warnings);
         let name = Name::rewritten(Kind::LuauChunk, format!("v{}", self.target_version));
         self.paths.batch(&[Kind::LuauChunk]).run(reporter, |input, outputs| {
-            let chunk = luau::read(&input.bytes)?;
-            outputs.write(name.clone(), luau::write(&luau::convert(chunk, self.target_version)?)?);
+            let chunk = self.checks.convert(self.checks.read(&input.bytes)?, self.target_version)?;
+            outputs.write(name.clone(), luau::write(&chunk)?);
             Ok(())
         });
     }

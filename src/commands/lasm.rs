@@ -8,6 +8,7 @@ use lasm_luau::{Chunk, Version};
 use lasm_luau_vm::CompileOptions;
 
 use super::luau;
+use super::verification::Checks;
 use crate::files::{Input, Kind, read_file, reason};
 use crate::report::Reporter;
 
@@ -76,13 +77,6 @@ impl AssemblerArguments {
     }
 }
 
-/// How strictly source is judged.
-#[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Checks {
-    pub(super) no_verify: bool,
-    pub(super) deny_warnings: bool,
-}
-
 pub(super) struct Assembler {
     settings: Settings,
     links: Vec<Linked>,
@@ -129,7 +123,7 @@ impl Assembler {
             }
             Kind::Lasm => self.assemble(&input)?.chunk,
             Kind::LuauSource => luau::read(&luau::compile(&input, compiler)?)?,
-            _ => luau::read(&input.bytes)?,
+            _ => Checks { deny_warnings: false, ..self.settings.checks }.read(&input.bytes)?,
         };
         let stem = || link.path.file_prefix().unwrap_or_default().to_string_lossy().into_owned();
         Ok(Linked::Chunk { symbol: link.symbol.clone().unwrap_or_else(stem), name: input.name, chunk })

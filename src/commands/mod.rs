@@ -6,12 +6,14 @@ mod compile;
 mod convert;
 mod dis;
 mod dump;
+mod explain;
 mod info;
 mod jvm;
 mod lasm;
 mod luau;
 mod run;
 mod strip;
+mod verification;
 
 use clap::{Parser, Subcommand};
 
@@ -49,6 +51,8 @@ pub(crate) enum Command {
     Info(info::Arguments),
     /// Show every byte of a chunk with its meaning
     Dump(dump::Arguments),
+    /// Show the page on a diagnostic's code
+    Explain(explain::Arguments),
 }
 
 impl Command {
@@ -64,6 +68,7 @@ impl Command {
             Self::Strip(arguments) => arguments.run(reporter),
             Self::Info(arguments) => arguments.run(reporter),
             Self::Dump(arguments) => arguments.run(reporter),
+            Self::Explain(arguments) => arguments.run(reporter),
         }
     }
 }

@@ -1,7 +1,7 @@
 //! Diagnostics for people, with the source line under each.
 
 use annotate_snippets::{AnnotationKind, Group, Level, Origin, Renderer, Snippet};
-use lasm_base::{Diagnostic, Location, UNDECODABLE};
+use lasm_base::{Diagnostic, InstructionPlace, Location, UNDECODABLE};
 
 /// `diagnostic` with colour codes, which the stream that it is written to drops where they are not wanted.
 pub(super) fn render(input: Option<&str>, diagnostic: &Diagnostic) -> String {
@@ -44,6 +44,14 @@ fn point_at<'a>(group: Group<'a>, input: Option<&str>, location: &Location) -> G
         (Location::Binary { offset, function }, Some(input)) => {
             let function = function.as_ref().map(|function| format!(", in {function}")).unwrap_or_default();
             group.element(origin(&format!("{input}: byte offset {offset}{function}")))
+        }
+        (Location::Instruction(place), Some(input)) => {
+            let InstructionPlace { offset, function, pc, .. } = place;
+            let text = printable(&place.text);
+            let whole = AnnotationKind::Primary.span(0..text.len());
+            group
+                .element(origin(&format!("{input}: byte offset {offset}, in {function}, word {pc}")))
+                .element(Snippet::source(text).line_start(*pc).annotation(whole))
         }
         (_, Some(input)) => group.element(origin(input)),
         (_, None) => group,

@@ -25,6 +25,15 @@ fn located(input: Option<&str>, message: &str, location: &Location) -> Value {
         Location::Binary { offset, function } => {
             json!({ "message": message, "file": input, "offset": offset, "function": function })
         }
+        Location::Instruction(place) => json!({
+            "message": message,
+            "file": input,
+            "offset": place.offset,
+            "function": place.function,
+            "function_index": place.function_index,
+            "pc": place.pc,
+            "source": place.text,
+        }),
         _ => json!({ "message": message, "file": input }),
     }
 }

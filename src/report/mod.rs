@@ -3,12 +3,13 @@
 mod human;
 mod json;
 
+use std::borrow::Cow;
 use std::io::{self, IsTerminal, Write};
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicBool, AtomicU8, Ordering};
 
 use indicatif::{ProgressBar, ProgressStyle};
-use lasm_base::{Diagnostic, Diagnostics};
+use lasm_base::{Diagnostic, Diagnostics, Severity};
 
 pub(crate) use human::printable;
 
@@ -31,13 +32,20 @@ pub(crate) enum MessageFormat {
 pub(crate) struct Reporter {
     format: MessageFormat,
     json_to_stdout: AtomicBool,
+    denies_warnings: AtomicBool,
     status: AtomicU8,
     progress: OnceLock<ProgressBar>,
 }
 
 impl Reporter {
     pub(crate) fn new(format: MessageFormat) -> Self {
-        Self { format, json_to_stdout: false.into(), status: 0.into(), progress: OnceLock::new() }
+        Self {
+            format,
+            json_to_stdout: false.into(),
+            denies_warnings: false.into(),
+            status: 0.into(),
+            progress: OnceLock::new(),
+        }
     }
 
     pub(crate) fn format(&self) -> MessageFormat {
@@ -49,14 +57,35 @@ impl Reporter {
         self.json_to_stdout.store(true, Ordering::Relaxed);
     }
 
+    /// Sets whether warnings are reported as errors.
+    pub(crate) fn deny_warnings(&self, denies: bool) {
+        self.denies_warnings.store(denies, Ordering::Relaxed);
+    }
+
+    pub(crate) fn denies_warnings(&self) -> bool {
+        self.denies_warnings.load(Ordering::Relaxed)
+    }
+
     /// Reports what was found in the input called `input`. An error makes the exit status 1.
     pub(crate) fn report(&self, input: &str, diagnostics: &Diagnostics) {
-        if diagnostics.has_errors() {
+        if diagnostics.has_errors() || self.denies_warnings() && !diagnostics.is_empty() {
             self.fail();
         }
         let omitted = diagnostics.omitted();
         let rest = (omitted > 0).then(|| Diagnostic::warning(format!("{omitted} more diagnostics are not shown")));
-        diagnostics.iter().chain(&rest).for_each(|diagnostic| self.write(Some(input), diagnostic));
+        for mut diagnostic in diagnostics.iter().map(Cow::Borrowed) {
+            if self.denies_warnings() {
+                diagnostic.to_mut().severity = Severity::Error;
+            }
+            self.write(Some(input), &diagnostic);
+        }
+        rest.inspect(|rest| self.write(Some(input), rest));
+    }
+
+    /// Reports an error that is about no file.
+    pub(crate) fn report_alone(&self, error: &Diagnostic) {
+        self.fail();
+        self.write(None, error);
     }
 
     /// Reports one error about the file called `file`.

@@ -2,6 +2,7 @@
 
 mod archives;
 mod asm;
+mod check;
 mod chunks;
 mod files;
 mod jvm;

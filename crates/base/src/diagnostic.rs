@@ -33,6 +33,39 @@ pub enum Location {
         /// The function or method that the byte belongs to.
         function: Option<String>,
     },
+    /// An instruction in a binary.
+    Instruction(InstructionPlace),
+}
+
+/// An instruction in a binary, with its disassembly.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct InstructionPlace {
+    /// The offset of its first byte.
+    pub offset: usize,
+    /// Its function, as messages name it.
+    pub function: String,
+    /// The index of that function.
+    pub function_index: usize,
+    /// Its position in the function's code.
+    pub pc: usize,
+    /// Its disassembly, cut short if it is long.
+    pub text: String,
+}
+
+impl InstructionPlace {
+    /// The place of the instruction that disassembles to `text`.
+    pub fn new(offset: usize, function: String, function_index: usize, pc: usize, text: &str) -> Self {
+        const MAX_TEXT_BYTES: usize = 120;
+        let (shown, rest) = text.split_at(text.floor_char_boundary(MAX_TEXT_BYTES));
+        Self {
+            offset,
+            function,
+            function_index,
+            pc,
+            text: format!("{shown}{}", if rest.is_empty() { "" } else { "…" }),
+        }
+    }
 }
 
 /// A remark that goes with a diagnostic, such as one step in a chain of macro calls.
@@ -202,6 +235,12 @@ impl From<TextPlace> for Location {
     }
 }
 
+impl From<InstructionPlace> for Location {
+    fn from(place: InstructionPlace) -> Self {
+        Self::Instruction(place)
+    }
+}
+
 impl fmt::Display for Severity {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(match self {
@@ -218,6 +257,9 @@ impl Location {
             Self::Text(place) => write!(f, "{}:{}:{}: ", place.file, place.line, place.column),
             Self::Binary { offset, function: None } => write!(f, "byte {offset}: "),
             Self::Binary { offset, function: Some(function) } => write!(f, "byte {offset}, in {function}: "),
+            Self::Instruction(InstructionPlace { offset, function, pc, text, .. }) => {
+                write!(f, "byte {offset}, in {function}, word {pc} (`{text}`): ")
+            }
         }
     }
 }

@@ -19,7 +19,7 @@ fn main() -> Result<(), Box<dyn Error>> {
     let [seed, count, folder, paths @ ..] = &arguments[..] else {
         return Err("usage: mutate SEED COUNT FOLDER CHUNK...".into());
     };
-    let (mut rng, count) = (Rng::with_seed(seed.parse()?), count.parse()?);
+    let (mut rng, count) = (Rng::with_seed(seed.parse()?), count.parse::<usize>()?);
     let [accepted, refused] = ["accepted", "refused"].map(|name| Path::new(folder).join(name));
     fs::create_dir_all(&accepted)?;
     fs::create_dir_all(&refused)?;

@@ -17,8 +17,9 @@ use self::console::Console;
 use self::host::FileHost;
 use self::program::Loader;
 use self::trace::{TraceArguments, Tracer};
-use super::lasm::{Assembler, AssemblerArguments, Checks};
+use super::lasm::{Assembler, AssemblerArguments};
 use super::luau::CompilerArguments;
+use super::verification::Checks;
 use crate::files::{Input, reason};
 use crate::report::Reporter;
 
@@ -51,9 +52,8 @@ pub(crate) struct Arguments {
     #[arg(long)]
     no_sandbox: bool,
 
-    /// Run a chunk even if it could crash the VM
-    #[arg(long)]
-    no_verify: bool,
+    #[command(flatten)]
+    checks: Checks,
 
     #[command(flatten)]
     trace: TraceArguments,
@@ -75,17 +75,22 @@ impl Arguments {
     fn execute(&self, reporter: &Reporter) -> Result<(), Diagnostics> {
         let input = Input::read(&self.input, program::KINDS)?;
         let (compiler, is_traced) = (self.compiler.options(), self.trace.is_on());
-        let checks = Checks { no_verify: self.no_verify, deny_warnings: false };
+        let checks = self.checks;
+        reporter.deny_warnings(checks.deny_warnings);
         let Some(assembler) = self.lasm.assembler(checks, &compiler, reporter) else { return Ok(()) };
-        let loader = Loader { compiler, verify: !self.no_verify, keeps_chunks: is_traced, reporter };
+        let loader = Loader { compiler, checks, keeps_chunks: is_traced, reporter };
         let program = loader.load(&input, &assembler)?;
 
-        let advice = if self.no_verify { "`lasm check` finds the cause" } else { "this is a bug; please report it" };
+        let advice = match (checks.no_verify, self.native) {
+            (true, _) => "`lasm check` finds the cause",
+            (_, true) => "native code trusts type information, and more than the verifier checks; run without --native",
+            _ => "this is a bug; please report it",
+        };
         let crash = Diagnostic::error("the program crashed the Luau VM").with_help(advice);
         lasm_luau_vm::exit_on_crash(reporter.prepare_error(&input.name, &crash).leak());
 
         // What is held back would be lost in a crash, and out of step with a trace.
-        let console = Console::new(self.no_verify || is_traced);
+        let console = Console::new(checks.no_verify || is_traced);
         let tracer = is_traced.then(|| Tracer::new(&self.trace));
         let mut host = FileHost::new(&input, loader, Assembler::plain(checks), &console, tracer);
         let chunk = host.admit(&input.name, program);

@@ -6,6 +6,7 @@ use lasm_luau_vm::CompileOptions;
 
 use crate::commands::lasm::Assembler;
 use crate::commands::luau;
+use crate::commands::verification::Checks;
 use crate::files::{Input, Kind};
 use crate::report::Reporter;
 
@@ -26,8 +27,7 @@ pub(super) struct Program {
 
 pub(super) struct Loader<'a> {
     pub(super) compiler: CompileOptions,
-    #[allow(dead_code)]
-    pub(super) verify: bool,
+    pub(super) checks: Checks,
     pub(super) keeps_chunks: bool,
     pub(super) reporter: &'a Reporter,
 }
@@ -46,10 +46,10 @@ impl Loader<'_> {
                 let files = (0..assembly.chunk.protos.len()).map(|index| assembly.file_of(index).to_owned()).collect();
                 (assembly.chunk, files)
             }
-            _ => (luau::read(&input.bytes)?, Vec::new()),
+            _ => (self.checks.read(&input.bytes)?, Vec::new()),
         };
         let version = chunk.version.max(OLDEST_VERSION);
-        let chunk = luau::convert(chunk, version)?;
+        let chunk = self.checks.convert(chunk, version)?;
         let kept = self.keeps_chunks.then(|| chunk.clone());
         let bytes =
             lasm_luau::write_with_current_classes(chunk).map_err(|error| Diagnostic::error(error.to_string()))?;

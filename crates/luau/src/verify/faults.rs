@@ -70,7 +70,8 @@ impl Fault {
             Need::Table => TABLE,
             Need::UnseenTable => UNSEEN,
             Need::LoopNumber => NUMBER,
-            Need::LoopIterator | Need::LoopPreparation => PREPARED,
+            Need::LoopIterator => PREPARED,
+            Need::LoopPreparation => return None,
             Need::Method => FUNCTION,
             Need::ClosedAtReturn | Need::ClosedAtCall => CLOSED,
             Need::PrivateAtCall => PRIVATE,
@@ -122,7 +123,7 @@ impl Need {
             Self::ClosedAtReturn | Self::ClosedAtCall | Self::PrivateAtCall => {
                 format!("R{r} is captured by reference here")
             }
-            _ => format!("R{r} may get another value because of this"),
+            _ => format!("this is the last to change R{r}, on some path"),
         };
         (message, note)
     }

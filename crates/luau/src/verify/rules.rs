@@ -92,7 +92,7 @@ table! {
     ConcatRange = Error "concat-range" "put the parts in a run of two or more registers, and name its ends";
     /// A generic loop has no variables.
     LoopVariables = Error "loop-variables" "give the loop at least one variable, since its first one ends it";
-    /// `SETLIST` may run on something else than a table.
+    /// `SETLIST` may run on something other than a table.
     NotATable = Error "not-a-table" "SETLIST is for a table from NEWTABLE or DUPTABLE; use SETTABLEN on any other";
     /// `SETLIST` may run on a frozen table.
     FrozenTable = Error "frozen-table" "fill the table before handing it on, or use SETTABLEN";

@@ -420,6 +420,7 @@ impl<'a> Machine<'a> {
     #[cold]
     fn misuse(&mut self, misuse: Misuse, maker: u32) {
         self.faults.push((self.pc, Fault::List(misuse, maker)));
+        self.registers.iter_mut().for_each(|facts| *facts |= WRITTEN);
         self.list = List::Excused;
     }
 }

@@ -1,0 +1,81 @@
+//! Verifying chunks for the commands: the switches, and findings shown with their instructions.
+
+use std::collections::HashMap;
+
+use lasm_base::{Diagnostic, Diagnostics, InstructionPlace, Location};
+use lasm_lang::{ListedInstruction, Listing};
+use lasm_luau::{Chunk, Finding, Place, Sizes, Version};
+
+use super::luau;
+
+/// How strictly an input is judged.
+#[derive(Clone, Copy, Debug, Default, clap::Args)]
+pub(super) struct Checks {
+    /// Go on even if the bytecode could crash the Luau VM
+    #[arg(long)]
+    pub(super) no_verify: bool,
+
+    /// Treat warnings as errors
+    #[arg(long)]
+    pub(super) deny_warnings: bool,
+}
+
+impl Checks {
+    /// Reads a chunk that is to be used. A chunk cannot silence a warning, so they show only if they are denied.
+    pub(super) fn read(self, bytes: &[u8]) -> Result<Chunk, Diagnostics> {
+        let chunk = luau::read(bytes)?;
+        if self.no_verify {
+            return Ok(chunk);
+        }
+        let mut findings = lasm_luau::verify(&chunk);
+        findings.retain(|finding| self.deny_warnings || finding.is_error());
+        if findings.is_empty() { Ok(chunk) } else { Err(locate(&findings, &chunk, bytes)?) }
+    }
+
+    /// Converts a chunk that has passed. What one version's VMs bear, another's may not, so it must pass again.
+    pub(super) fn convert(self, chunk: Chunk, target: Version) -> Result<Chunk, Diagnostics> {
+        let is_settled = self.no_verify || chunk.version == target;
+        let chunk = luau::convert(chunk, target)?;
+        let findings = if is_settled { Vec::new() } else { lasm_luau::verify(&chunk) };
+        let describe = |finding: &Finding| {
+            let function = finding.place.function.map(|index| format!(", in {}", chunk.describe_function(index)));
+            Diagnostic::error(format!("as version {target}{}: {}", function.unwrap_or_default(), finding.message))
+                .with_code(finding.rule.code())
+        };
+        let errors: Diagnostics = findings.iter().filter(|finding| finding.is_error()).map(describe).collect();
+        if errors.is_empty() { Ok(chunk) } else { Err(errors) }
+    }
+}
+
+/// All errors and warnings in the chunk that `bytes` hold.
+pub(super) fn check(bytes: &[u8]) -> Result<Diagnostics, Diagnostics> {
+    let chunk = luau::read(bytes)?;
+    locate(&lasm_luau::verify(&chunk), &chunk, bytes)
+}
+
+fn locate(findings: &[Finding], chunk: &Chunk, bytes: &[u8]) -> Result<Diagnostics, Diagnostics> {
+    if findings.is_empty() {
+        return Ok(Diagnostics::default());
+    }
+    let (_, sizes) = lasm_luau::measure(bytes).map_err(luau::unreadable)?;
+    let mut locator = Locator { chunk, sizes, listing: Listing::new(chunk), listed: HashMap::new() };
+    Ok(findings.iter().map(|finding| finding.to_diagnostic(|place| locator.locate(place))).collect())
+}
+
+struct Locator<'c> {
+    chunk: &'c Chunk,
+    sizes: Sizes,
+    listing: Listing<'c>,
+    listed: HashMap<usize, Vec<ListedInstruction>>,
+}
+
+impl Locator<'_> {
+    fn locate(&mut self, place: Place) -> Location {
+        let Some(index) = place.function else { return Location::Whole };
+        let (sizes, function) = (&self.sizes.functions()[index], self.chunk.describe_function(index));
+        let Some(pc) = place.pc else { return Location::Binary { offset: sizes.offset(), function: Some(function) } };
+        let listed = self.listed.entry(index).or_insert_with(|| self.listing.instructions(index));
+        let text = listed.binary_search_by_key(&pc, |listed| listed.pc).map_or("", |found| &listed[found].text);
+        InstructionPlace::new(sizes.word_offset(pc), function, index, pc, text).into()
+    }
+}
