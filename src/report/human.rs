@@ -46,12 +46,10 @@ fn point_at<'a>(group: Group<'a>, input: Option<&str>, location: &Location) -> G
             group.element(origin(&format!("{input}: byte offset {offset}{function}")))
         }
         (Location::Instruction(place), Some(input)) => {
-            let InstructionPlace { offset, function, pc, .. } = place;
-            let text = printable(&place.text);
-            let whole = AnnotationKind::Primary.span(0..text.len());
-            group
-                .element(origin(&format!("{input}: byte offset {offset}, in {function}, word {pc}")))
-                .element(Snippet::source(text).line_start(*pc).annotation(whole))
+            let InstructionPlace { offset, function, pc, text, .. } = place;
+            // A snippet would have its word taken for a line, and put after the file's name.
+            let instruction = Level::INFO.no_name().message(format!("word {pc}: {}", one_line(text)));
+            group.element(origin(&format!("{input}: byte offset {offset}, in {function}"))).element(instruction)
         }
         (_, Some(input)) => group.element(origin(input)),
         (_, None) => group,

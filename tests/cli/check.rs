@@ -66,7 +66,7 @@ fn a_finding_in_source_has_its_line_and_macro_calls() {
 #[test]
 fn a_finding_in_a_chunk_has_its_function_and_instruction() {
     let scratch = scratch();
-    scratch.lasm("check unsound.luauc").fails(&["function 0 (`main`), word 1", "1 | SETLIST R0, R0, 1;", "0 | LOADN"]);
+    scratch.lasm("check unsound.luauc").fails(&["function 0 (`main`)", "word 1: SETLIST R0, R0, 1;", "word 0: LOADN"]);
 
     let done = scratch.lasm("check --message-format json unsound.luauc");
     let [found] = &objects(&done.stdout)[..] else { panic!("{done:?}") };

@@ -1,9 +1,9 @@
 //! Makes mutants of chunks and sorts them by the verifier's verdict, for `scripts/conformance/luau_mutants.py`.
 //!
 //! Usage: `mutate SEED COUNT FOLDER CHUNK...`. Of `COUNT` different mutants, all that the verifier accepts go to
-//! `FOLDER/accepted`, and the first few that it refuses to `FOLDER/refused`.
+//! `FOLDER/accepted`, named with their warnings, and the first few that it refuses to `FOLDER/refused`.
 
-use std::collections::HashSet;
+use std::collections::{BTreeSet, HashSet};
 use std::error::Error;
 use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
 use std::path::Path;
@@ -37,8 +37,10 @@ fn main() -> Result<(), Box<dyn Error>> {
             continue;
         }
         made += 1;
-        if lasm_luau::read(&mutant).is_ok_and(|chunk| !lasm_luau::verify(&chunk).iter().any(Finding::is_error)) {
-            fs::write(accepted.join(format!("{made}.luauc")), &mutant)?;
+        let findings = lasm_luau::read(&mutant).map(|chunk| lasm_luau::verify(&chunk));
+        if let Some(warnings) = findings.ok().filter(|findings| !findings.iter().any(Finding::is_error)) {
+            let codes: BTreeSet<_> = warnings.iter().map(|warning| format!("+{}", warning.rule.code())).collect();
+            fs::write(accepted.join(format!("{made}{}.luauc", String::from_iter(codes))), &mutant)?;
             survivor = Some(mutant);
         } else if refusals < REFUSED_KEPT {
             refusals += 1;

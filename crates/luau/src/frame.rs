@@ -24,7 +24,7 @@ impl Instruction {
         match self.op {
             Op::Call | Op::CallFb => a + b.max(c.saturating_sub(1)).max(1),
             Op::Return => a + b.saturating_sub(1),
-            Op::GetVarargs => a + b.checked_sub(1).unwrap_or(1),
+            Op::GetVarargs => a + b.saturating_sub(1).max(1),
             Op::SetList => (a + 1).max(b + c.saturating_sub(1)),
             Op::NameCall | Op::NameCallUdata => (a + 2).max(b + 1),
             Op::ForNPrep | Op::ForNLoop => a + 3,

@@ -123,8 +123,8 @@ impl<'a> Machine<'a> {
                 self.write_all(a..a + 2, VALUE);
             }
             Call | CallFb => {
-                self.read(a);
                 self.take(a + 1, instruction.b());
+                self.read(a);
                 self.lend_from(a);
                 self.results(instruction);
             }
