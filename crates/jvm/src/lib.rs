@@ -40,6 +40,7 @@ mod flags;
 mod flow;
 mod frames;
 mod hierarchy;
+mod highlight;
 mod instructions;
 mod lex;
 mod limits;
@@ -62,6 +63,10 @@ pub use assemble::{AssembleOptions, Assembly, ClassFile, assemble, declared_clas
 pub use disassemble::{DisassembleOptions, Disassembly, disassemble};
 pub use flow::{Block, Edge, EdgeKind};
 pub use hierarchy::{ClassHeader, Hierarchy};
+pub use highlight::highlight;
 pub use instructions::Opcode;
-pub use outline::{InstructionOutline, MethodOutline, MethodSummary, Outline, Summary, outline, summarize};
+pub use outline::{
+    FrameOutline, HandlerOutline, InstructionOutline, MethodOutline, MethodSummary, Outline, Summary, outline,
+    summarize,
+};
 pub use verify::verify;

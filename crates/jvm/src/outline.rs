@@ -1,13 +1,15 @@
 //! A class taken apart for tools that draw, compare or list its methods.
 
+use std::ops::Range;
+
 use lasm_base::ReadError;
 
 use crate::flags::{self, Owner};
 use crate::flow::{self, Block};
 use crate::instructions::Opcode;
 use crate::limits::MAX_TEXT_BYTES;
-use crate::model::{Body, Class, Code, Member};
-use crate::pool::{Pool, Ref};
+use crate::model::{Body, Class, Code, FrameChange, FrameType, Label, Member};
+use crate::pool::{Pool, Ref, Tag};
 use crate::print::{Mode, Printer, too_long};
 use crate::{mutf8, read};
 
@@ -41,6 +43,41 @@ pub struct MethodOutline {
     pub blocks: Vec<Block>,
     /// The class that each exception handler catches, or none for every exception.
     pub catches: Vec<Option<String>>,
+    /// Its exception handlers, in the order in which they are tried.
+    pub handlers: Vec<HandlerOutline>,
+    /// Its stack map frames, in order.
+    pub frames: Vec<FrameOutline>,
+}
+
+impl MethodOutline {
+    /// For each block, whether some path from the start leads to it.
+    pub fn reachable(&self) -> Vec<bool> {
+        flow::reachable(&self.blocks)
+    }
+}
+
+/// One exception handler of a [`MethodOutline`].
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct HandlerOutline {
+    /// The class that it catches, as `.catch` writes it.
+    pub text: String,
+    /// The indices of the instructions that it covers.
+    pub instructions: Range<usize>,
+    /// The index of the instruction that it leads to.
+    pub target: usize,
+}
+
+/// One stack map frame of a [`MethodOutline`].
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct FrameOutline {
+    /// The index of the instruction that it stands before.
+    pub instruction: usize,
+    /// Its lines, never in an extended form. An `Uninitialized` has no label here.
+    pub text: String,
+    /// For each `Uninitialized`, the index of its `new`.
+    pub targets: Vec<usize>,
 }
 
 /// One instruction of a [`MethodOutline`].
@@ -102,14 +139,38 @@ fn method_outline(
     }
     let blocks = flow::blocks(code).map_err(|fault| ReadError::from(fault).in_function(method.title(pool)))?;
     spend(blocks.iter().map(|block| size_of_val(&block.edges[..])).sum())?;
-    let mut catches = Vec::new();
+    let (mut catches, mut handlers, mut frames) = (Vec::new(), Vec::new(), Vec::new());
     for handler in &code.handlers {
         spend(pool.class_name(handler.class).map_or(0, <[u8]>::len))?;
         catches.push(class_name(pool, handler.class));
+        printer.reference(handler.class, Tag::Class);
+        let [start, end] = handler.range.map(|label| code.index(label));
+        let (text, target) = (printer.take(false)?, code.index(handler.target));
+        handlers.push(HandlerOutline { text, instructions: start..end, target });
+    }
+    for frame in &code.frames {
+        printer.frame(&frame.change);
+        let text = printer.take(true)?;
+        spend(text.len())?;
+        let targets = uninitialized(&frame.change).map(|label| code.index(label)).collect();
+        frames.push(FrameOutline { instruction: code.index(frame.label), text, targets });
     }
     let [name, descriptor] =
         [method.name, method.descriptor].map(|it| mutf8::decode_lossy(pool.utf8(it).unwrap_or(b"")));
-    Ok(MethodOutline { name, descriptor, text, instructions, blocks, catches })
+    Ok(MethodOutline { name, descriptor, text, instructions, blocks, catches, handlers, frames })
+}
+
+fn uninitialized(change: &FrameChange) -> impl Iterator<Item = Label> {
+    let lists: [&[FrameType]; 2] = match change {
+        FrameChange::Same { .. } | FrameChange::Chop(_) => [&[], &[]],
+        FrameChange::OneOnStack { item, .. } => [&[], std::slice::from_ref(item)],
+        FrameChange::Append(locals) => [locals, &[]],
+        FrameChange::Full { locals, stack } => [locals, stack],
+    };
+    lists.into_iter().flatten().filter_map(|item| match item {
+        FrameType::Uninitialized(label) => Some(*label),
+        _ => None,
+    })
 }
 
 /// The source line of each instruction: that of the latest entry at or before it.

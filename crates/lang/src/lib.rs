@@ -27,6 +27,7 @@ mod conventions;
 mod expand;
 mod floats;
 mod format;
+mod highlight;
 mod lex;
 mod limits;
 mod load;
@@ -41,6 +42,7 @@ mod sources;
 mod syntax;
 
 pub use format::format;
+pub use highlight::highlight;
 pub use lasm_base::{Diagnostic, Diagnostics};
 pub use lower::{Assembly, assemble};
 pub use options::{Files, Link, Options};

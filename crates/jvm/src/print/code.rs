@@ -96,12 +96,16 @@ impl Printer<'_> {
         self.label(switch.default);
     }
 
-    fn frame(&mut self, change: &FrameChange) {
+    pub(crate) fn frame(&mut self, change: &FrameChange) {
+        // Which form a frame takes depends on its offset.
+        let extends = |is_extended: &bool| *is_extended && self.mode != Mode::Resolved;
         let text = self.text.line().word(".stack");
         match change {
-            FrameChange::Same { is_extended } => _ = text.word(if *is_extended { "same_extended" } else { "same" }),
+            FrameChange::Same { is_extended } => {
+                _ = text.word(if extends(is_extended) { "same_extended" } else { "same" })
+            }
             FrameChange::OneOnStack { is_extended, item } => {
-                text.word(if *is_extended { "stack_1_extended" } else { "stack_1" });
+                text.word(if extends(is_extended) { "stack_1_extended" } else { "stack_1" });
                 self.frame_types(&[*item]);
             }
             FrameChange::Chop(count) => _ = text.word("chop").integer(*count),
@@ -128,6 +132,7 @@ impl Printer<'_> {
                     self.text.word("Object");
                     self.reference(class, Tag::Class);
                 }
+                FrameType::Uninitialized(_) if self.mode == Mode::Resolved => _ = self.text.word("Uninitialized"),
                 FrameType::Uninitialized(label) => {
                     self.text.word("Uninitialized");
                     self.label(label);

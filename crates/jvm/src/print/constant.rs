@@ -158,7 +158,7 @@ impl<'c> Printer<'c> {
     }
 
     /// Prints a constant where the syntax implies `tag`.
-    pub(super) fn reference(&mut self, reference: Ref, tag: Tag) {
+    pub(crate) fn reference(&mut self, reference: Ref, tag: Tag) {
         match (self.movable(reference), tag) {
             (_, Tag::Utf8) => self.utf8(reference),
             (Some(&Constant::Named(found, text)), _) if found == tag => _ = self.as_text(reference, text),

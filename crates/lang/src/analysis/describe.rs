@@ -21,7 +21,8 @@ pub struct Description {
     pub markdown: String,
 }
 
-pub(super) fn instruction(name: &str) -> Option<Description> {
+/// How the instruction with this mnemonic is written, what it does, and what its operands may be.
+pub fn instruction(name: &str) -> Option<Description> {
     if name == WORD {
         let markdown = "Emits 32 bits as they are.".to_owned();
         return Some(Description { code: format!("{WORD} number;"), markdown });

@@ -32,7 +32,7 @@ use lasm_base::Diagnostics;
 use typed_arena::Arena;
 
 pub use complete::Completion;
-pub use describe::Description;
+pub use describe::{Description, instruction as describe_instruction};
 pub use help::Signature;
 pub use highlight::Highlight;
 pub use index::{Analysis, File, Kind, Place};

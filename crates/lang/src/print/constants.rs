@@ -31,6 +31,8 @@ pub(super) struct Constants<'c> {
     pinned: bool,
     /// How many the assembler has met, reading the text up to here.
     mentioned: usize,
+    /// In an outline, the slots that go by a name. Each is numbered by its place here.
+    renumbered: Vec<usize>,
 }
 
 /// What writing a constant needs from the chunk.
@@ -77,7 +79,27 @@ impl<'c> Constants<'c> {
             plan.named |= size > SHORT_BYTES && plan.uses.saturating_sub(1).saturating_mul(size) > REPEATED_BYTES;
             plan.size = if plan.named { 0 } else { size };
         }
-        Self { constants, plans, pinned, mentioned: 0 }
+        Self { constants, plans, pinned, mentioned: 0, renumbered: Vec::new() }
+    }
+
+    /// Turns to text that says nothing of slots, and declares the constants that still go by a name. If some operand
+    /// or constant can be written only as a number, the slots are part of the meaning, and all are pinned instead.
+    pub(super) fn outline(&mut self, out: &mut String, context: &mut Context<'_, 'c>, chunk: &Chunk, by_slot: bool) {
+        self.pinned = by_slot || self.plans.iter().any(|plan| plan.raw);
+        if self.pinned {
+            return;
+        }
+        for (plan, constant) in self.plans.iter_mut().zip(self.constants) {
+            // Equal tables or closures are still two objects; other copies are one value.
+            plan.named &= match constant {
+                Constant::String(string) => chunk.string(*string).is_some_and(|text| text.len() > SHORT_BYTES),
+                _ => is_composite(constant) || matches!(constant, Constant::Closure(_)),
+            };
+        }
+        self.mentioned = self.constants.len();
+        let is_declared = |&slot: &usize| self.plans[slot].named && self.plans[slot].uses > 0;
+        self.renumbered = (0..self.constants.len()).filter(is_declared).collect();
+        self.renumbered.iter().for_each(|&slot| self.declare(out, context, slot));
     }
 
     /// Writes the declarations that start the function.
@@ -153,7 +175,7 @@ impl<'c> Constants<'c> {
 
     fn write_name(&self, out: &mut String, slot: usize) {
         out.push_str(if self.pinned { "K" } else { "K_" });
-        literals::integer(out, slot);
+        literals::integer(out, self.renumbered.binary_search(&slot).unwrap_or(slot));
     }
 
     /// Writes the constant as an operand, or as a part of another.

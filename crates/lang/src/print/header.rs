@@ -64,7 +64,7 @@ impl FunctionPrinter<'_, '_> {
         }
     }
 
-    fn hints(&self, list: &mut AttributeList<'_>) {
+    pub(super) fn hints(&self, list: &mut AttributeList<'_>) {
         let proto = self.survey.proto;
         let mut flags = proto.flags;
         for row in ATTRIBUTES.iter().filter(|_| proto.flags != 0) {
@@ -89,7 +89,7 @@ impl FunctionPrinter<'_, '_> {
         }
     }
 
-    fn sizes(&self, list: &mut AttributeList<'_>) {
+    pub(super) fn sizes(&self, list: &mut AttributeList<'_>) {
         let (survey, proto) = (self.survey, self.survey.proto);
         if survey.verbatim {
             list.flag(Attr::Verbatim);
@@ -115,7 +115,7 @@ impl FunctionPrinter<'_, '_> {
     }
 
     /// The attributes that can be long, each on its own line.
-    fn tables(&mut self, list: &mut AttributeList<'_>) {
+    pub(super) fn tables(&mut self, list: &mut AttributeList<'_>) {
         let (survey, proto, names) = (self.survey, self.survey.proto, self.context.names);
         match &proto.debug {
             Some(debug) if !debug.upvalues.is_empty() => {
@@ -155,7 +155,7 @@ impl FunctionPrinter<'_, '_> {
         list.oddities(&proto.spellings, &proto.tail);
     }
 
-    fn write_parameters(&self, out: &mut String) {
+    pub(super) fn write_parameters(&self, out: &mut String) {
         let proto = self.survey.proto;
         let signature = self.survey.types.and_then(|types| types.signature.as_deref()).unwrap_or_default();
         // One annotation is enough to give the others the type `any`.

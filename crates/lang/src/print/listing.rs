@@ -1,11 +1,17 @@
 //! Parts of a chunk as the disassembler writes them, for tools that draw, compare or trace it.
 
 use std::cell::RefCell;
+use std::collections::BTreeSet;
 
-use lasm_luau::Chunk;
+use lasm_luau::{Chunk, Constant, Instruction, Op, Proto, StringRef};
 
-use super::Printer;
+use super::attributes::AttributeList;
+use super::constants::Context;
+use super::instruction::FunctionPrinter;
 use super::names::Names;
+use super::survey::Survey;
+use super::{Printer, header, strings};
+use crate::attributes::Attr;
 
 /// The instructions of a chunk one by one, as the disassembler writes them, for tools that show parts of it.
 pub struct Listing<'c> {
@@ -41,11 +47,7 @@ impl<'c> Listing<'c> {
     pub fn instructions(&self, index: usize) -> Vec<ListedInstruction> {
         let printer = &mut *self.printer.borrow_mut();
         let Some(proto) = printer.chunk.protos.get(index) else { return Vec::new() };
-        for constant in &proto.constants {
-            if let lasm_luau::Constant::String(string) = constant {
-                printer.strings.forget_repeats(*string);
-            }
-        }
+        strings_of(proto).for_each(|string| printer.strings.forget_repeats(string));
         printer.with_function(index, &self.names, |function| {
             let survey = function.survey;
             let listed = survey.instructions.iter().map(|&(pc, instruction)| {
@@ -56,4 +58,85 @@ impl<'c> Listing<'c> {
             listed.collect()
         })
     }
+
+    /// The attributes of the chunk, to go with the [outlines](Self::outline) of its functions.
+    pub fn attributes(&self) -> String {
+        let (printer, mut text) = (&mut *self.printer.borrow_mut(), String::new());
+        printer.chunk.userdata.iter().for_each(|userdata| printer.strings.forget_repeats(userdata.name));
+        printer.chunk_attributes(&mut text, true);
+        text
+    }
+
+    /// A function's text for comparing, not for assembling; empty if there is no such function.
+    ///
+    /// It is the disassembly without what only keeps the order of the tables, and without unused constants. Only the
+    /// names of labels and of functions depend on what else is in the chunk.
+    pub fn outline(&self, index: usize) -> String {
+        let (printer, mut text) = (&mut *self.printer.borrow_mut(), String::new());
+        let (chunk, names) = (printer.chunk, &self.names);
+        let Some(proto) = chunk.protos.get(index) else { return text };
+        strings_of(proto).for_each(|string| printer.strings.forget_repeats(string));
+
+        let mut survey = Survey::new(chunk, index, printer.upvalues_needed[index], names);
+        let by_slot = !survey.instructions.iter().all(|&(pc, found)| is_spelled(found, pc, &survey, chunk));
+        (survey.implied_prologue, survey.implied_children) = (false, !by_slot);
+        let mut function = FunctionPrinter {
+            chunk,
+            constants: survey.constants(chunk),
+            parameters: header::parameter_names(&survey, &printer.strings),
+            context: Context { strings: &mut printer.strings, names },
+            survey: &survey,
+        };
+        write_header(&mut text, &mut function, index);
+        function.constants.outline(&mut text, &mut function.context, chunk, by_slot);
+        function.write_body(&mut text);
+
+        let slots = strings_of(proto).filter_map(StringRef::slot).filter(|&slot| printer.strings.is_pinned(slot));
+        BTreeSet::from_iter(slots).into_iter().for_each(|slot| strings::declare(&mut text, chunk, slot));
+        text
+    }
+}
+
+/// Unlike the disassembler's, this header always states the debug name, and nothing that follows from the code.
+fn write_header(out: &mut String, function: &mut FunctionPrinter<'_, '_>, index: usize) {
+    let proto = function.survey.proto;
+    let mut list = AttributeList::new(out, "@[");
+    if proto.name != StringRef::NONE {
+        list.with(Attr::Name, |out| function.context.strings.write(out, proto.name));
+    }
+    if let Some(line) = function.survey.line.filter(|&line| line != 0) {
+        list.number(Attr::Line, line);
+    }
+    function.hints(&mut list);
+    function.sizes(&mut list);
+    list.end_line();
+    function.tables(&mut list);
+    drop(list);
+    out.extend(["function ", function.context.names.function(index).unwrap_or_default(), "("]);
+    function.write_parameters(out);
+    out.push_str(")\n");
+}
+
+/// Whether the instruction's text shows every constant and child that running it can lead to.
+fn is_spelled(instruction: Option<Instruction>, pc: usize, survey: &Survey<'_>, chunk: &Chunk) -> bool {
+    let Some(instruction) = instruction else { return false };
+    let constant = survey.constant_of(instruction).map(|slot| &survey.proto.constants[slot]);
+    match (instruction.op, constant) {
+        (Op::NewClosure, _) => survey.closure_of(instruction, chunk).is_some(),
+        (Op::GetImport, Some(Constant::Import(import))) => import.0 == instruction.aux,
+        (op, None) if op.constant_operand().is_some() => false,
+        _ => instruction
+            .target(pc)
+            .is_none_or(|target| survey.instructions.binary_search_by_key(&target, |&(start, _)| start as i64).is_ok()),
+    }
+}
+
+fn strings_of(proto: &Proto) -> impl Iterator<Item = StringRef> {
+    let constants = proto.constants.iter().filter_map(|constant| match constant {
+        Constant::String(string) => Some(*string),
+        _ => None,
+    });
+    let debug =
+        proto.debug.iter().flat_map(|debug| debug.locals.iter().map(|local| &local.name).chain(&debug.upvalues));
+    constants.chain([proto.name]).chain(debug.copied())
 }

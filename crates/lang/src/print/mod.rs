@@ -92,11 +92,7 @@ impl<'c> Printer<'c> {
             if count == 0 {
                 out.push_str("\n-- These strings keep their slots, which the order of use would not give them.\n");
             }
-            out.push_str("string ");
-            literals::numbered(out, 'S', slot);
-            out.push_str(" = ");
-            literals::string(out, &chunk.strings[slot]);
-            out.push_str(";\n");
+            strings::declare(out, chunk, slot);
             drain(out)?;
         }
         Ok(())

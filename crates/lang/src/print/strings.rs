@@ -51,11 +51,16 @@ impl<'c> Strings<'c> {
         }
     }
 
-    /// Starts counting repeats again, for a listing whose functions stand alone.
+    /// Forgets the repeats and the copies of a string, for a listing whose functions stand alone.
     pub(super) fn forget_repeats(&mut self, string: StringRef) {
         if let Some(known) = string.slot().and_then(|slot| self.uses.get_mut(slot)) {
-            known.bytes_written = 0;
+            (known.bytes_written, known.pinned, known.shadowed) = (0, false, false);
         }
+    }
+
+    /// Whether the text so far calls the string by its slot.
+    pub(super) fn is_pinned(&self, slot: usize) -> bool {
+        self.uses.get(slot).is_some_and(|known| known.pinned)
     }
 
     /// The string, if its text alone stands for it and is a short run of letters, digits and underscores.
@@ -86,6 +91,15 @@ impl<'c> Strings<'c> {
         longest_rise(&self.first_mentions).for_each(|slot| free[slot] = true);
         (0..free.len()).filter(move |&slot| !free[slot])
     }
+}
+
+/// Writes the declaration that pins the string in `slot`.
+pub(super) fn declare(out: &mut String, chunk: &Chunk, slot: usize) {
+    out.push_str("string ");
+    literals::numbered(out, 'S', slot);
+    out.push_str(" = ");
+    literals::string(out, &chunk.strings[slot]);
+    out.push_str(";\n");
 }
 
 /// The values of a longest increasing subsequence, last first.
