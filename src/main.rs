@@ -21,6 +21,7 @@ fn main() -> ExitCode {
     let _ = signal_hook::flag::register(signal_hook::consts::SIGXFSZ, std::sync::Arc::default());
 
     let cli = Cli::parse();
+    report::choose_colour(cli.color);
     let reporter = Reporter::new(cli.message_format);
     cli.command.run(&reporter);
     ExitCode::from(reporter.status())

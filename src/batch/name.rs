@@ -3,6 +3,8 @@
 use std::io;
 use std::path::{Component, Path, PathBuf};
 
+use lasm_inspect::Language;
+
 use crate::files::Kind;
 
 /// Where an input came from.
@@ -37,6 +39,8 @@ pub(crate) struct Name {
     stem: Stem,
     extension: &'static str,
     pub(super) is_text: bool,
+    /// It may share a file with other outputs.
+    pub(super) can_be_joined: bool,
     /// The output is its input in a new form, so it may replace it when the user says so.
     pub(super) rewrites_input: bool,
 }
@@ -57,12 +61,17 @@ enum Stem {
 impl Name {
     /// The input's name with the extension of `kind`.
     pub(crate) fn of(kind: Kind) -> Self {
-        Self { is_text: kind.is_text(), ..Self::text(kind.extension()) }
+        Self { is_text: kind.is_text(), can_be_joined: kind.is_text(), ..Self::text(kind.extension()) }
     }
 
     /// The input's name with `extension`, for a text that no command reads.
     pub(crate) fn text(extension: &'static str) -> Self {
-        Self { stem: Stem::Input { tag: None }, extension, is_text: true, rewrites_input: false }
+        Self { stem: Stem::Input { tag: None }, extension, is_text: true, can_be_joined: true, rewrites_input: false }
+    }
+
+    /// The same, for a text that must have a file to itself.
+    pub(crate) fn document(extension: &'static str) -> Self {
+        Self { can_be_joined: false, ..Self::text(extension) }
     }
 
     /// The name of `class`, with slashes, and the extension of `kind`.
@@ -81,7 +90,13 @@ impl Name {
     }
 
     pub(super) fn resource() -> Self {
-        Self { stem: Stem::Resource, extension: "", is_text: false, rewrites_input: false }
+        Self { stem: Stem::Resource, extension: "", is_text: false, can_be_joined: false, rewrites_input: false }
+    }
+
+    /// The language of a text that is assembly.
+    pub(super) fn language(&self) -> Option<Language> {
+        let languages = [(Kind::Lasm, Language::Lasm), (Kind::JvmAssembly, Language::Jvm)];
+        languages.into_iter().find(|(kind, _)| kind.extension() == self.extension).map(|(_, language)| language)
     }
 
     pub(super) fn is_class(&self) -> bool {

@@ -9,6 +9,7 @@ use lasm_base::{Diagnostic, Diagnostics};
 
 use super::name::{Name, Origin};
 use crate::files::{Destination, FileId, Kind, ZipWriter, is_standard_output, reason};
+use crate::report::with_colour;
 
 /// Besides those of inputs, the extensions that make `--out` one file even for many inputs.
 const TEXT_EXTENSIONS: [&str; 5] = ["txt", "json", "svg", "dot", "gv"];
@@ -38,7 +39,8 @@ pub(super) struct Sink {
     /// The folders known to exist inside the output.
     folders: HashSet<PathBuf>,
     has_output: bool,
-    has_binary: bool,
+    /// The stream has an output that no other may join.
+    is_full: bool,
     replaces_input: bool,
     closed: bool,
 }
@@ -77,7 +79,7 @@ impl Sink {
             taken: HashSet::new(),
             folders: HashSet::new(),
             has_output: false,
-            has_binary: false,
+            is_full: false,
             replaces_input: false,
             closed: false,
         }
@@ -170,7 +172,7 @@ impl Sink {
         }
         let stream = match self.stream.take() {
             Some(_) if self.replaces_input => return Err(io::Error::other("it is an input")),
-            Some(stream) if (self.has_binary || !name.is_text) && (is_stdout || stream.is_file()) => {
+            Some(stream) if (self.is_full || !name.can_be_joined) && (is_stdout || stream.is_file()) => {
                 return Err(io::Error::other("there is more than one output; give -o a folder or an archive"));
             }
             Some(stream) => stream,
@@ -181,9 +183,12 @@ impl Sink {
             }
         };
         self.has_output = true;
-        self.has_binary |= !name.is_text;
+        self.is_full |= !name.can_be_joined;
         let stream = self.stream.insert(stream);
-        content(stream)?;
+        match name.language().filter(|_| is_stdout) {
+            Some(language) => with_colour(language, stream, content)?,
+            None => content(stream)?,
+        }
         // Text on a terminal then keeps its place among the diagnostics.
         if is_stdout { stream.flush() } else { Ok(()) }
     }

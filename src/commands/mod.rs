@@ -4,18 +4,22 @@ mod asm;
 mod check;
 mod compile;
 mod convert;
+mod diff;
 mod dis;
 mod dump;
 mod explain;
+mod graph;
 mod info;
 mod jvm;
 mod lasm;
 mod luau;
+mod programs;
 mod run;
+mod shell;
 mod strip;
 mod verification;
 
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, Parser, Subcommand};
 
 use crate::report::{MessageFormat, Reporter};
 
@@ -29,6 +33,10 @@ pub(crate) struct Cli {
     /// How errors and warnings are written
     #[arg(long, global = true, value_enum, default_value_t, value_name = "FORMAT", display_order = 100)]
     pub(crate) message_format: MessageFormat,
+
+    /// When to use colour; auto is on a terminal, unless NO_COLOR is set
+    #[arg(long, global = true, value_enum, default_value_t, value_name = "WHEN", display_order = 101)]
+    pub(crate) color: clap::ColorChoice,
 }
 
 #[derive(Debug, Subcommand)]
@@ -51,8 +59,16 @@ pub(crate) enum Command {
     Info(info::Arguments),
     /// Show every byte of a chunk with its meaning
     Dump(dump::Arguments),
-    /// Show the page on a diagnostic's code
+    /// Show the page on an instruction or a diagnostic's code
     Explain(explain::Arguments),
+    /// Compare two chunks, classes or sources, function by function
+    Diff(diff::Arguments),
+    /// Draw the control flow of functions as SVG or DOT
+    Graph(graph::Arguments),
+    /// Write a script that completes these commands in a shell
+    Completions(shell::CompletionsArguments),
+    /// Write the manual pages
+    Man(shell::ManArguments),
 }
 
 impl Command {
@@ -69,6 +85,10 @@ impl Command {
             Self::Info(arguments) => arguments.run(reporter),
             Self::Dump(arguments) => arguments.run(reporter),
             Self::Explain(arguments) => arguments.run(reporter),
+            Self::Diff(arguments) => arguments.run(reporter),
+            Self::Graph(arguments) => arguments.run(reporter),
+            Self::Completions(arguments) => arguments.run(Cli::command(), reporter),
+            Self::Man(arguments) => arguments.run(Cli::command(), reporter),
         }
     }
 }

@@ -1,5 +1,6 @@
 //! Everything that the program tells the user besides its outputs: diagnostics, progress and the exit status.
 
+mod colour;
 mod human;
 mod json;
 
@@ -11,6 +12,9 @@ use std::sync::atomic::{AtomicBool, AtomicU8, Ordering};
 use indicatif::{ProgressBar, ProgressStyle};
 use lasm_base::{Diagnostic, Diagnostics, Severity};
 
+use crate::files::reason;
+
+pub(crate) use colour::{choose_colour, with_colour};
 pub(crate) use human::printable;
 
 /// The exit status for bad input, a finding, a difference or a failed program.
@@ -97,6 +101,17 @@ impl Reporter {
     pub(crate) fn bad_usage(&self, message: impl Into<String>) {
         self.status.fetch_max(BAD_USAGE, Ordering::Relaxed);
         self.write(None, &Diagnostic::error(message));
+    }
+
+    /// Writes a command's one result to standard output, where its colours are kept only if they are wanted.
+    pub(crate) fn print(&self, content: impl FnOnce(&mut dyn Write) -> io::Result<()>) {
+        let mut out = io::BufWriter::new(anstream::stdout().lock());
+        match content(&mut out).and_then(|()| out.flush()) {
+            Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
+                self.report_alone(&Diagnostic::error(format!("cannot write standard output: {}", reason(&error))));
+            }
+            _ => {}
+        }
     }
 
     /// Makes the exit status 1 without a message.

@@ -8,4 +8,5 @@ mod files;
 mod jvm;
 mod run;
 mod support;
+mod tools;
 mod trace;

@@ -64,7 +64,7 @@ impl Assembler {
         Ok(())
     }
 
-    fn classes_of(&self, input: &Input, outputs: &mut Outputs) -> Result<Vec<ClassFile>, Diagnostics> {
+    pub(super) fn classes_of(&self, input: &Input, outputs: &mut Outputs) -> Result<Vec<ClassFile>, Diagnostics> {
         let hierarchy = self.classes.seen_from(input);
         let mut options = AssembleOptions::default();
         (options.frames, options.verify, options.hierarchy) = (self.frames, self.verifies, &hierarchy);
