@@ -124,6 +124,8 @@ impl Sink {
             }
             (Layout::Default, Some(file)) => (None, name.beside(file, origin).map_err(refused)?),
             _ => {
+                // Should `content` panic, the half-written stream is then never committed.
+                self.closed = true;
                 let result = self.append(origin, name, content);
                 self.closed = result.is_err();
                 return outcome(result, &self.name());

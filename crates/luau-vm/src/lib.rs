@@ -1,4 +1,4 @@
-//! Luau's own compiler and virtual machine, built from source with the crate.
+//! The compiler and virtual machine of Luau 0.745, built from source with the crate.
 //!
 //! ```
 //! use lasm_base::Source;
@@ -21,6 +21,3 @@ mod run;
 pub use compile::{CompileOptions, compile};
 pub use host::{Frame, Host, Step, Value};
 pub use run::{Cause, RunError, RunOptions, exit_on_crash, run};
-
-/// The Luau release that is embedded.
-pub const LUAU_RELEASE: &str = "0.745";
