@@ -1,11 +1,9 @@
 //! The `lasm` program: arguments, files, threads and the rendering of diagnostics around the libraries.
 
-#[allow(dead_code)]
 mod batch;
 mod commands;
 mod files;
 mod limits;
-#[allow(dead_code)]
 mod report;
 
 use std::process::ExitCode;

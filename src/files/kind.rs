@@ -114,6 +114,10 @@ impl Kind {
 /// Whether `bytes` start with a version byte. Those from 9 to 13 are also white space, but a types version follows
 /// them, which is a control character. A shell may have widened it all to UTF-16.
 fn starts_as_chunk(bytes: &[u8]) -> bool {
+    // Text in UTF-32, or copied with a terminal's colours, also starts with control characters.
+    if matches!(bytes, [0xFF, 0xFE, 0, 0, ..] | [0, 0, 0xFE, 0xFF, ..] | [0x1B, b'[', ..]) {
+        return false;
+    }
     let (encoding, mark) = Encoding::detect(bytes);
     let start = match (encoding, &bytes[mark..]) {
         (Encoding::Utf16Le, &[first, 0, second, 0, ..]) | (Encoding::Utf16Be, &[0, first, 0, second, ..]) => {
@@ -152,6 +156,8 @@ mod tests {
         assert_eq!(kind("a.luauc", b"\xCA\xFE\xBA\xBE"), Kind::Class);
         assert_eq!(kind("a.class", b"\x06\x03\x00"), Kind::LuauChunk);
         assert_eq!(kind("a.luauc", b"return 1"), Kind::LuauSource);
+        assert_eq!(kind("a.lasm", b"\xFF\xFE\0\0x\0\0\0"), Kind::Lasm);
+        assert_eq!(kind("a.luau", b"\x1B[1mreturn"), Kind::LuauSource);
     }
 
     #[test]
