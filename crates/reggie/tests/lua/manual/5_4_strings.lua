@@ -1,0 +1,60 @@
+-- String manipulation, apart from patterns.
+local cases = dofile "tests/lua/cases.lua"
+
+cases [=====[
+local s = "hello" return s:sub(2), s:sub(2, 3), s:sub(-3), s:sub(-3, -2), s:sub(0), s:sub(4, 2), s:sub(6), s:sub(-10, 10), s:sub(1, -10), s:sub(2.9, "4")
+("hello"):sub(-2^31, 2^31), ("hello"):sub(2^40), ("hello"):sub(1, 1/0), ("hello"):sub(0/0), string.sub(12345, 2, 3)
+("x"):sub()
+("abc"):byte(), ("abc"):byte(-1), ("\255\0"):byte(1, -1)
+("abc"):byte(10)
+("abc"):byte(0)
+("abc"):byte(-10, 2)
+("x"):rep(9000):byte(1, -1)
+string.char(), string.char(0, 255, "65", 66.9)
+string.char(256)
+string.char(65, -1)
+("a\0b"):len(), string.len(100), ("aB\0\200é"):upper(), ("Ab\0\200É"):lower(), ("ab\0c"):reverse(), (""):reverse()
+("ab"):rep(3), ("ab"):rep(0), ("ab"):rep(-1), (""):rep(1e8), ("a"):rep(2.9), ("a"):rep(2, "ignored")
+string.len()
+string.upper({})
+string.gfind == string.gmatch
+format = string.format
+format("%d %i %5d|%-5d|%05d %+d % d %.3d %5.3d %05.3d|%.0d|", 1, -2.9, 3, 4, -5, 6, 7, 8, -9, 10, 0)
+format("%d %d %d %d", 2^31, -2^53, "12", 2^63)
+format("%x %X %#x %#X %#x %o %#o %#o %u %08x %#08x %.4x", 255, 255, 255, 255, 0, 8, 8, 0, 3, 2^31, 1, 10)
+format("%x %u %x %x", -1, -1, 2^63, 2^53)
+format("%f %.0f %.0f %.0f %.2f %10.3f|%-10.1f|%010.2f %+.1f %#.0f %.20f", 1.5, 0.5, 1.5, 2.5, 1.005, math.pi, 2.25, -3.14159, 0, 3, 0.1)
+format("%.3f %.3f %f %f %.1f", 0.0004, -0.0005, 1e20, 1e-20, 0.96), #format("%99.99f", -1e308)
+format("%e %.0e %#.0e %E %12.2e %.15e %e", 12345.678, 15, 1, 1e-300, -9.999, 1/3, 0)
+format("%g %g %g %g %g %.3g %.0g %#g %G %.17g %#.3g %g", 100000, 1e6, 1e-4, 1e-5, 0, 999.5, 25, 1, 1e-10, 0.1, 100, 1234567)
+format("%f %5.1f %e %G %05f %+g", 1/0, -1/0, 1/0, 1/0, 1/0, 1/0)
+format("%c%c%3c%-3c|%c", 76, 256 + 117, 97, 97, 255), format("a%cb", 0)
+format("%s %5s|%-5s|%.2s %5.1s %.0s|%05s %s %s", "a", "b", "c", "def", "gh", "i", "j", 1, 2.5)
+format("%s|", "a\0b"), #format("%s", ("\0"):rep(100)), #format("%.99s", ("x"):rep(200)), format("a\0%s", "b")
+format("%q", 'a"b\\c\nd\re\0f\1\200'), format("%q", 1), format("%10q", "x")
+local all = {} for i = 0, 255 do all[i + 1] = string.char(i) end all = table.concat(all) return loadstring("return " .. format("%q", all))() == all
+format("100%%"), format(""), format("no items", 1), format(12)
+format("%d")
+format("%d", "x")
+format("%s", {})
+format("%s", nil)
+format("%y", 1)
+format("%", 1)
+format("%")
+format("%5%", 1)
+format("%ld", 1)
+format("%a", 1)
+format("%100d", 1)
+format("%.100f", 1)
+format("%------d", 1)
+-- Dumped functions.
+loadstring(string.dump(function(a, ...) local t = { ... } for i = 1, #t do a = a + t[i] end return a, "s\0", 0.1, nil, true end))(1, 2, 3)
+local up = 1 local f = loadstring(string.dump(function() up = (up or 10) + 1 return up end)) return f(), f(), up, debug.getupvalue(f, 1)
+loadstring(string.dump(function(x) return function(y) return x .. y end end))("a")("b")
+loadstring(string.dump(function() local t
+  return t.x end), "=ignored")()
+local text, i = string.dump(function() return "in pieces" end), 0 return load(function() i = i + 1 return text:sub(i, i) end)(), text:byte()
+local text = string.dump(function() end) for length = 1, #text - 1 do assert(not loadstring(text:sub(1, length))) end
+string.dump(print)
+string.dump()
+]=====]

@@ -1,0 +1,1 @@
+this module does not compile
