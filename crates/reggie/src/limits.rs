@@ -44,3 +44,6 @@ pub const MAX_STRING_BYTES: usize = i32::MAX as usize;
 
 /// Entries in the array part of a table, and in its hash part.
 pub const MAX_TABLE_ENTRIES: usize = 1 << 28;
+
+/// Captures in one pattern, as in Lua 5.1.
+pub const MAX_CAPTURES: usize = 32;

@@ -29,6 +29,11 @@ pub(crate) fn write_number(out: &mut Vec<u8>, value: f64) {
     }
 }
 
+/// What C sees of a string: the bytes before the first zero.
+pub(crate) fn c_string(bytes: &[u8]) -> &[u8] {
+    &bytes[..bytes.iter().position(|&byte| byte == 0).unwrap_or(bytes.len())]
+}
+
 /// C's `isspace`, which unlike Rust's includes the vertical tab.
 pub(crate) fn is_space(byte: u8) -> bool {
     matches!(byte, b' ' | b'\t'..=b'\r')

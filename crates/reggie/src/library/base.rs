@@ -1,11 +1,10 @@
 //! The basic functions.
 
-use std::io::Read;
-
-use super::write_stdout;
+use super::chunk::{BINARY_MARK, load_chunk, load_file};
+use super::io::streams;
 use crate::compile::compile;
 use crate::native::{Call, Kind, Result, Table, Throw, Value};
-use crate::number::is_space;
+use crate::number::{c_string, is_space};
 use crate::runtime::Builtin;
 
 pub(crate) fn open(cx: &mut Call<'_>) -> Result<()> {
@@ -54,12 +53,7 @@ fn assert(cx: &mut Call<'_>) -> Result<usize> {
     if cx.check_any(1)?.is_truthy() {
         return Ok(cx.count());
     }
-    Err(cx.error(cx.opt_string(2)?.map_or(&b"assertion failed!"[..], |message| until_nul(message.bytes()))))
-}
-
-/// What C sees of a string.
-pub(super) fn until_nul(bytes: &[u8]) -> &[u8] {
-    bytes.split(|&byte| byte == 0).next().unwrap_or_default()
+    Err(cx.error(cx.opt_string(2)?.map_or(&b"assertion failed!"[..], |message| c_string(message.bytes()))))
 }
 
 fn error(cx: &mut Call<'_>) -> Result<usize> {
@@ -241,12 +235,11 @@ fn print(cx: &mut Call<'_>) -> Result<usize> {
         cx.push(cx.arg(number));
         cx.call(1, Some(1))?;
         let text = cx.to_string(cx.pop())?.ok_or_else(|| cx.error("'tostring' must return a string to 'print'"))?;
-        if number > 1 {
-            write_stdout(cx, b"\t")?;
-        }
-        write_stdout(cx, until_nul(text.bytes()))?;
+        streams(cx).print(if number > 1 { b"\t" } else { b"" });
+        streams(cx).print(c_string(text.bytes()));
     }
-    write_stdout(cx, b"\n").map(|()| 0)
+    streams(cx).print(b"\n");
+    Ok(0)
 }
 
 fn tostring(cx: &mut Call<'_>) -> Result<usize> {
@@ -270,7 +263,7 @@ fn tonumber(cx: &mut Call<'_>) -> Result<usize> {
     if base == 10 {
         return cx.ret(cx.check_any(1)?.to_number());
     }
-    let text = until_nul(cx.check_string(1)?.bytes());
+    let text = c_string(cx.check_string(1)?.bytes());
     if !(2..=36).contains(&base) {
         return Err(cx.arg_error(2, "base out of range"));
     }
@@ -294,35 +287,6 @@ fn parse_unsigned(text: &[u8], base: u32) -> Option<u64> {
     Some(value.map_or(u64::MAX, |value| if text[0] == b'-' { value.wrapping_neg() } else { value }))
 }
 
-/// Makes a function of source text or of a dumped function.
-pub(crate) fn load_chunk<'c>(cx: &'c Call<'_>, chunk: &[u8], name: &[u8]) -> Result<Value<'c>> {
-    cx.load(chunk, name)
-}
-
-/// Makes a function of a file, or without a path, of standard input. A first line that starts with `#` is skipped.
-pub(crate) fn load_file<'c>(cx: &'c Call<'_>, path: Option<&[u8]>) -> Result<Value<'c>> {
-    let fail = |action: &str, error: std::io::Error| {
-        let reason = error.to_string();
-        let reason = reason.split(" (os error").next().unwrap_or_default();
-        let message =
-            [format!("cannot {action} ").as_bytes(), path.unwrap_or(b"stdin"), b": ", reason.as_bytes()].concat();
-        cx.string(&message).map_or_else(|throw| throw, |message| cx.throw(message))
-    };
-    let mut text = Vec::new();
-    let read = match path {
-        Some(path) => std::fs::File::open(&*String::from_utf8_lossy(path))
-            .map_err(|error| fail("open", error))?
-            .read_to_end(&mut text),
-        None => std::io::stdin().read_to_end(&mut text),
-    };
-    read.map_err(|error| fail("read", error))?;
-    let skipped =
-        if text.starts_with(b"#") { text.iter().position(|&byte| byte == b'\n').unwrap_or(text.len()) } else { 0 };
-    // The line break stays, so that lines keep their numbers, unless a dumped function follows.
-    let chunk = text[skipped..].strip_prefix(b"\n").filter(|rest| skipped > 0 && rest.starts_with(b"\x1B"));
-    load_chunk(cx, chunk.unwrap_or(&text[skipped..]), &path.map_or(b"=stdin".to_vec(), |path| [b"@", path].concat()))
-}
-
 fn loaded(cx: &Call<'_>, function: Result<Value<'_>>) -> Result<usize> {
     function.map_or_else(|throw| failure(cx, Value::NIL, throw), |function| cx.ret(function))
 }
@@ -330,20 +294,20 @@ fn loaded(cx: &Call<'_>, function: Result<Value<'_>>) -> Result<usize> {
 fn loadstring(cx: &mut Call<'_>) -> Result<usize> {
     let chunk = cx.check_string(1)?;
     let name = cx.opt_string(2)?.unwrap_or(chunk);
-    loaded(cx, load_chunk(cx, chunk.bytes(), until_nul(name.bytes())))
+    loaded(cx, load_chunk(cx, chunk.bytes(), c_string(name.bytes())))
 }
 
 fn loadfile(cx: &mut Call<'_>) -> Result<usize> {
-    loaded(cx, load_file(cx, cx.opt_string(1)?.map(|path| until_nul(path.bytes()))))
+    loaded(cx, load_file(cx, cx.opt_string(1)?.map(|path| c_string(path.bytes()))))
 }
 
 fn dofile(cx: &mut Call<'_>) -> Result<usize> {
-    cx.push(load_file(cx, cx.opt_string(1)?.map(|path| until_nul(path.bytes())))?);
+    cx.push(load_file(cx, cx.opt_string(1)?.map(|path| c_string(path.bytes())))?);
     cx.call(0, None)
 }
 
 fn load(cx: &mut Call<'_>) -> Result<usize> {
-    let name = cx.opt_string(2)?.map_or(&b"=(load)"[..], |name| until_nul(name.bytes()));
+    let name = cx.opt_string(2)?.map_or(&b"=(load)"[..], |name| c_string(name.bytes()));
     let reader = cx.check_function(1)?;
     let chunk = read_chunk(cx, reader);
     loaded(cx, chunk.and_then(|chunk| load_chunk(cx, &chunk, name)))
@@ -366,7 +330,7 @@ fn read_chunk<'a>(cx: &mut Call<'a>, reader: Value<'a>) -> Result<Vec<u8>> {
         cx.check_memory(chunk.len() + piece.len())?;
         cx.spend(1)?;
         chunk.extend(piece);
-        if (tried * 2..=TRY_UP_TO).contains(&chunk.len()) && chunk[0] != 0x1B {
+        if (tried * 2..=TRY_UP_TO).contains(&chunk.len()) && !chunk.starts_with(BINARY_MARK) {
             tried = chunk.len();
             if compile(&chunk, b"").is_err_and(|error| !error.at_end) {
                 return Ok(chunk);

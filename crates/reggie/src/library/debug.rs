@@ -2,8 +2,9 @@
 
 use std::io::{BufRead, Write};
 
-use super::base::{table_or_nil, until_nul};
+use super::base::table_or_nil;
 use crate::native::{Call, FunctionInfo, HookSettings, Result, Str, Table, Thread, Value};
+use crate::number::c_string;
 use crate::runtime::chunk_id;
 
 pub(crate) fn open(cx: &mut Call<'_>) -> Result<()> {
@@ -44,7 +45,7 @@ fn function_at<'c>(cx: &'c Call<'_>, thread: Thread<'_>, level: i64) -> Option<F
 
 fn getinfo(cx: &mut Call<'_>) -> Result<usize> {
     let (thread, first) = subject(cx);
-    let options = cx.opt_string(first + 1)?.map_or(&b"flnSu"[..], |options| until_nul(options.bytes()));
+    let options = cx.opt_string(first + 1)?.map_or(&b"flnSu"[..], |options| c_string(options.bytes()));
     let info = match cx.arg(first) {
         function if function.is_function() => FunctionInfo { function, current_line: None, name: None },
         level if level.to_number().is_some() => match function_at(cx, thread, cx.check_integer(first)?) {

@@ -116,11 +116,6 @@ impl<'a> Call<'a> {
         self.arg_error(number, format!("{expected} expected, got {found}"))
     }
 
-    /// The value of the error that a protected call or a resumption has just caught.
-    pub(crate) fn error_value(&self) -> Value<'_> {
-        Value::new(self.machine().error)
-    }
-
     /// Takes the value of an error that the caller means to handle, so that the machine no longer keeps it alive.
     pub(crate) fn catch(&self, throw: Throw) -> Value<'_> {
         let machine = self.machine();

@@ -4,6 +4,8 @@ use std::any::Any;
 use std::cell::OnceCell;
 use std::marker::PhantomData;
 use std::rc::Rc;
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
 
 use super::{Native, Result, Str, Table, Thread, Throw, Userdata, Value};
 use crate::compile::compile;
@@ -11,7 +13,6 @@ use crate::limits::MAX_NATIVE_VALUES;
 use crate::load::{Translation, load};
 use crate::model::Module;
 use crate::runtime::{self as raw, Accelerator, Builtin, Event, Gc, Machine, OPEN, Origin, Status};
-use crate::verify::verify;
 
 /// A machine, and all that lives in it.
 pub(crate) struct Vm(Box<Machine>);
@@ -347,6 +348,12 @@ impl<'a> Call<'a> {
         })
     }
 
+    /// As [`Call::protected_call`] for all results, where the first pushed value is the handler.
+    pub(crate) fn call_under_handler(&mut self, arguments: usize) -> Result<usize> {
+        assert!(self.pushed() >= arguments + 2, "the handler stays on the stack, which keeps it alive");
+        self.protected_call(arguments, None, Some(Value::new(self.peek(0).0)))
+    }
+
     #[inline(always)]
     fn calling(
         &mut self,
@@ -441,12 +448,8 @@ impl<'a> Call<'a> {
         Ok(Value::new(load(self.machine(), &module, &origin, how)?.into()))
     }
 
-    /// Verifies and loads a module.
+    /// Loads a module that has been verified or comes from the compiler.
     pub(crate) fn load_module(&self, module: Module) -> Result<Value<'_>> {
-        if let Some(fault) = verify(&module).first() {
-            let problem = format!(": bad code in precompiled chunk (function {}: {})", fault.function, fault.message);
-            return Err(self.machine().throw_message(&[raw::chunk_id(&module.source, None), problem.into()].concat()));
-        }
         let origin = Rc::new(Origin { text: Box::default(), module: OnceCell::new() });
         Ok(Value::new(load(self.machine(), origin.module.get_or_init(|| module), &origin, Translation::Fused)?.into()))
     }
@@ -490,6 +493,15 @@ impl<'a> Call<'a> {
 
     pub(crate) fn set_step_limit(&self, steps: Option<u64>) {
         self.machine().set_step_limit(steps);
+    }
+
+    pub(crate) fn set_interrupt(&self, flag: Option<Arc<AtomicBool>>) {
+        self.machine().set_interrupt(flag);
+    }
+
+    /// Whether the step limit or the interrupt has stopped the machine.
+    pub(crate) fn is_out_of_steps(&self) -> bool {
+        self.machine().fuel < 0
     }
 
     /// Makes every safepoint after an allocation collect, which finds faults in the machine.

@@ -1,6 +1,6 @@
 //! Values that are known to be alive for a lifetime.
 
-use std::any::{Any, TypeId};
+use std::any::Any;
 use std::cell::RefMut;
 use std::marker::PhantomData;
 
@@ -53,7 +53,7 @@ pub(crate) enum Kind<'a> {
     String(Str<'a>),
     Table(Table<'a>),
     Function,
-    Userdata(Userdata<'a>),
+    Userdata,
     /// A thread, or a cell that hand-written code has let out.
     Thread,
 }
@@ -72,7 +72,7 @@ impl<'a> Value<'a> {
             raw::Value::NIL => Kind::Nil,
             value if value.is_boolean() => Kind::Boolean(value.is_truthy()),
             value if value.is_function() => Kind::Function,
-            _ => self.as_userdata().map_or(Kind::Thread, Kind::Userdata),
+            _ => self.as_userdata().map_or(Kind::Thread, |_| Kind::Userdata),
         };
         let common = self.as_number().map(Kind::Number).or_else(|| self.as_string().map(Kind::String));
         common.or_else(|| self.as_table().map(Kind::Table)).unwrap_or_else(other)
@@ -187,10 +187,6 @@ impl Thread<'_> {
 }
 
 impl<'a> Userdata<'a> {
-    pub(crate) fn is<T: Any>(self) -> bool {
-        self.0.type_id == TypeId::of::<T>()
-    }
-
     /// The host's value, unless it has another type or is in use.
     pub(crate) fn borrow_mut<T: Any>(self) -> Option<RefMut<'a, T>> {
         // SAFETY: the userdata is alive for `'a`.

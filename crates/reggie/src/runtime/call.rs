@@ -140,7 +140,7 @@ impl Machine {
     pub unsafe fn enter_tail(&mut self, closure: Gc<Closure>, slot: *mut Value, count: usize) -> Result<*mut Value> {
         // Whatever can fail must do so while the old frame is there to be blamed.
         if self.fuel <= 0 {
-            return Err(self.out_of_steps());
+            self.spend(1)?;
         }
         let proto = closure.proto;
         let slot = self.reserve(slot, 2 + count + usize::from(proto.parameters) + usize::from(proto.frame_size))?;

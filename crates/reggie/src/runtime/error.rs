@@ -68,13 +68,6 @@ impl Machine {
         self.fail_at(0, message.as_bytes())
     }
 
-    #[cold]
-    pub(super) fn out_of_steps(&mut self) -> Throw {
-        // Staying below zero makes every further step fail too, so catching the error gains nothing.
-        self.fuel = -1;
-        self.fail("step limit exceeded")
-    }
-
     /// An attempt to do something to a value of the wrong type, which came from `slot` if that is known.
     #[cold]
     pub(super) fn type_error(&mut self, action: &str, value: Value, slot: Option<Slot>) -> Throw {

@@ -131,7 +131,7 @@ impl Machine {
                     self.fuel -= 1;
                     if self.fuel < 0 {
                         (*self.stack.frame).pc = pc;
-                        return Err(self.out_of_steps());
+                        self.refuel()?;
                     }
                     pc = pc.offset($offset as isize);
                     if !TRACED && cool($heat) {

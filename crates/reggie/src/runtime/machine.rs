@@ -1,9 +1,10 @@
 //! The state of one machine, and the making of objects in it.
 
-use std::any::{Any, TypeId};
+use std::any::Any;
 use std::cell::{Cell, RefCell, UnsafeCell};
 use std::rc::Rc;
 
+use super::budget::Budget;
 use super::collect::{Collector, MIN_GROWTH};
 use super::string::Strings;
 use super::{
@@ -59,7 +60,7 @@ const EVENT_NAMES: [&str; Event::Metatable as usize + 1] = [
 pub struct Machine {
     /// The running thread's stack.
     pub stack: Stack,
-    /// Steps left. A step is a call of a Lua function, or a backward jump.
+    /// Steps left until the budget is looked at. A step is a call of a Lua function, or a backward jump.
     pub fuel: i64,
     /// Whether the interpreter must stop at every op, for a hook or for the accelerator.
     pub traced: bool,
@@ -95,7 +96,9 @@ pub struct Machine {
     /// Whether an error handler is running, which may exceed the limits on depth a little.
     pub(super) handling_error: bool,
     pub(super) in_hook: bool,
+    /// Whether compiled code must count steps.
     pub step_limited: bool,
+    pub(super) budget: Budget,
     pub(super) accelerator: Option<Rc<dyn Accelerator>>,
     /// How many more ops the accelerator wants to see.
     pub(super) observing: u32,
@@ -138,6 +141,7 @@ impl Machine {
             handling_error: false,
             in_hook: false,
             step_limited: false,
+            budget: Budget::default(),
             accelerator: None,
             observing: 0,
             buffer: Vec::new(),
@@ -218,7 +222,6 @@ impl Machine {
             metatable: Cell::new(None),
             environment: Cell::new(environment),
             finalized: Cell::new(false),
-            type_id: TypeId::of::<T>(),
             bytes: size_of::<T>(),
             data: RefCell::new(Box::new(data)),
         };
@@ -328,21 +331,6 @@ impl Machine {
         if cell.value.replace(value) != value && cell.watched.replace(false) {
             self.notify(cell.into(), Value::NIL);
         }
-    }
-
-    pub(crate) fn set_step_limit(&mut self, steps: Option<u64>) {
-        if self.step_limited != steps.is_some() {
-            self.discard_compiled_code("the step limit changed");
-        }
-        self.step_limited = steps.is_some();
-        self.fuel = steps.map_or(i64::MAX, |steps| steps.try_into().unwrap_or(i64::MAX));
-    }
-
-    /// Counts steps toward the limit.
-    #[inline(always)]
-    pub(crate) fn spend(&mut self, steps: i64) -> Result<()> {
-        self.fuel -= steps;
-        if self.fuel < 0 { Err(self.out_of_steps()) } else { Ok(()) }
     }
 }
 

@@ -13,6 +13,7 @@
 #![allow(unsafe_code)]
 
 mod accelerator;
+mod budget;
 mod builtin;
 mod call;
 mod collect;

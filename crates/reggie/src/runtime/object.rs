@@ -119,7 +119,6 @@ pub struct Userdata {
     pub(crate) metatable: Cell<Option<Gc<Table>>>,
     pub(crate) environment: Cell<Gc<Table>>,
     pub(super) finalized: Cell<bool>,
-    pub(crate) type_id: std::any::TypeId,
     pub(super) bytes: usize,
     pub(crate) data: RefCell<Box<dyn Any>>,
 }

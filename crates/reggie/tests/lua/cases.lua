@@ -4,6 +4,9 @@
 -- a script share their globals.
 local escapes = { ["\n"] = "\\n", ["\\"] = "\\\\", ['"'] = '\\"' }
 
+-- The host may have another way to load a case.
+local load_case = debug.getregistry().load_case
+
 local function escape(character)
   return escapes[character] or string.format("\\%03d", string.byte(character))
 end
@@ -42,8 +45,9 @@ return function(text)
     case = string.match(case, "^%s*(.-)%s*$")
     if case ~= "" and not string.find(case, "^%-%- ") then
       print(string.sub(string.match(case, "[^\n]*"), 1, 80))
-      local chunk, message = loadstring("return " .. case, "=case")
-      if not chunk then chunk, message = loadstring(case, "=case") end
+      if loadstring("return " .. case) then case = "return " .. case end
+      local chunk, message = loadstring(case, "=case")
+      if chunk and load_case then chunk = load_case(case) end
       print(chunk and outcome(pcall(chunk)) or outcome(false, message))
     end
   end

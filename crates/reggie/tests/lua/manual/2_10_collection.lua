@@ -3,16 +3,17 @@ local cases = dofile "tests/lua/cases.lua"
 
 cases [=====[
 function with_finalizer(finalize) local u = newproxy(true) getmetatable(u).__gc = finalize return u end
+kept = { "kept" }
 function size(t) local n = 0 for _ in pairs(t) do n = n + 1 end return n end
-local kept, t = {}, setmetatable({}, { __mode = "v" })
+local t = setmetatable({}, { __mode = "v" })
   ;(function() t[1], t[2], t[3], t[4], t.f, t.u, t.c = {}, kept, "s" .. 1, 4, function() return t end, newproxy(), coroutine.create(size) end)()
   collectgarbage()
   return t
-local kept, t = { 1 }, setmetatable({}, { __mode = "k" })
+local t = setmetatable({}, { __mode = "k" })
   ;(function() t[{}], t[kept], t["s" .. 1], t[1], t[true] = 1, {}, {}, {}, {} end)()
   collectgarbage()
   return t
-local kept, t = {}, setmetatable({}, { __mode = "kv" })
+local t = setmetatable({}, { __mode = "kv" })
   ;(function() t[{}], t[kept], t[1], t[2], t.s = kept, {}, kept, {}, "v" end)()
   collectgarbage()
   return t
@@ -23,7 +24,7 @@ local t = setmetatable({}, { __mode = "v" }) do local x = {} t[1] = x end collec
 local t = setmetatable({}, { __mode = "v" }) local x = {} t[1] = x x = 5 collectgarbage() return t
 local t = setmetatable({}, { __mode = "k" }) for i = 1, 10 do t[{}] = i end collectgarbage() return size(t)
 local t = setmetatable({}, { __mode = "v" }) for i = 1, 10 do local s = {} t[i] = s end collectgarbage() return size(t)
-local t = setmetatable({}, { __mode = "v" }) local unused = {} t[1] = unused collectgarbage() return t
+local t = setmetatable({}, { __mode = "v" }) local unused = {} t[1] = unused collectgarbage() return size(t)
 local t = setmetatable({ {} }, { __mode = "v" }) while t[1] do local garbage = {} end return "tables drive the collector"
 local t, n = setmetatable({ {} }, { __mode = "v" }), 0 while t[1] do n = n + 1 local garbage = n .. "" end return "so do strings"
 local t = setmetatable({ {} }, { __mode = "v" }) while t[1] do local garbage = function() return t end end return "and closures"

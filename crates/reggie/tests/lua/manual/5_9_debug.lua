@@ -71,7 +71,7 @@ local seen = {}
   tail() math.abs(1)
   debug.sethook()
   return seen
-local function f(a, b) local c end local seen debug.sethook(function() seen = seen or locals(2) end, "c") f(1, "x") debug.sethook() return seen
+local function f(a, b) return a end local seen debug.sethook(function() seen = seen or locals(2) end, "c") f(1, "x") debug.sethook() return seen
 local function hook() end debug.sethook(hook, "lrc", 7) local f, mask, count = debug.gethook() debug.sethook() return f == hook, mask, count, debug.gethook()
 local count = 0 debug.sethook(function() count = count + 1 end, "", 100) for i = 1, 10000 do end debug.sethook() return count > 50, count < 500
 debug.sethook(function() debug.sethook() error("interrupted", 0) end, "", 1000) while true do end

@@ -1,0 +1,117 @@
+//! Runs the scripts of `tests/lua` in each way that the machine can, against what lua5.1 printed for them.
+
+use std::cell::RefCell;
+use std::fs;
+use std::io::{self, Write};
+use std::rc::Rc;
+
+use crate::api::Chunk;
+use crate::library::{self, Library, streams};
+use crate::load::Translation;
+use crate::native::{Call, Result, Vm};
+
+/// Ends a script that a fault keeps in a loop.
+const MAX_STEPS: u64 = 200_000_000;
+
+/// Without fusing, values linger in accumulators, and what was loaded from where is not known.
+const UNFUSED_DIFFER: [&str; 3] = ["2_10_collection", "2_7_errors", "5_9_debug"];
+
+/// What happens to each case between its text and its run.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Way {
+    Plain,
+    CollectAlways,
+    /// Through its listing, which must assemble to the same module, and through a dump of that.
+    Listed,
+    /// Without fusing, so that the compiler's output means what the instruction table says.
+    Literal,
+}
+
+#[derive(Clone, Default)]
+struct Printed(Rc<RefCell<Vec<u8>>>);
+
+impl Write for Printed {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.0.borrow_mut().write(bytes)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}
+
+fn run(script: &str, way: Way) -> String {
+    let printed = Printed::default();
+    Vm::new().enter(|cx| {
+        library::open(cx, Library::ALL, Box::new(printed.clone())).unwrap();
+        cx.set_step_limit(Some(MAX_STEPS));
+        match way {
+            Way::Plain => {}
+            Way::CollectAlways => cx.set_collect_always(true),
+            Way::Listed => cx.register(cx.registry(), &[("load_case", load_listed)]).unwrap(),
+            Way::Literal => cx.register(cx.registry(), &[("load_case", load_literal)]).unwrap(),
+        }
+        cx.push(library::load_file(cx, Some(script.as_bytes())).unwrap());
+        if let Err(throw) = cx.protected_call(0, Some(0), None) {
+            streams(cx).print(cx.catch(throw).as_string().map_or(b"failed", |message| message.bytes()));
+        }
+    });
+    String::from_utf8_lossy(&printed.0.take()).into_owned()
+}
+
+fn load_listed(cx: &mut Call<'_>) -> Result<usize> {
+    let chunk = Chunk::compile(cx.check_string(1)?.bytes(), "=case").unwrap();
+    let assembled = Chunk::assemble(&chunk.to_string(), "listing").unwrap();
+    assert_eq!(assembled.to_string(), chunk.to_string());
+    cx.ret(library::load_chunk(cx, &assembled.to_bytes(), b"=dump")?)
+}
+
+fn load_literal(cx: &mut Call<'_>) -> Result<usize> {
+    cx.ret(cx.load_text(cx.check_string(1)?.bytes(), b"=case", Translation::Literal)?)
+}
+
+/// Checks the scripts of a folder, but for those that `except` names.
+fn check(folder: &str, way: Way, except: &[&str]) {
+    let mut names: Vec<_> = fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().file_name()).collect();
+    names.sort();
+    let scripts: Vec<_> = names.iter().filter_map(|name| name.to_str()?.strip_suffix(".lua")).collect();
+    assert!(except.iter().all(|name| scripts.contains(name)) && scripts.len() > except.len());
+    let mut differences = String::new();
+    for name in scripts.into_iter().filter(|name| !except.contains(name)) {
+        let expected = fs::read_to_string(format!("{folder}/{name}.out")).unwrap();
+        let actual = run(&format!("{folder}/{name}.lua"), way);
+        let mut case = "";
+        for (expected, actual) in expected.lines().chain(["the end"]).zip(actual.lines().chain(["the end"])) {
+            if expected != actual {
+                differences += &format!("{name}: {case}\n  lua5.1 {expected}\n  reggie {actual}\n");
+            }
+            case = expected;
+        }
+    }
+    assert!(differences.is_empty(), "{differences}");
+}
+
+#[test]
+fn the_manual_holds() {
+    check("tests/lua/manual", Way::Plain, &[]);
+}
+
+#[test]
+fn the_manual_holds_with_a_collection_at_every_allocation() {
+    check("tests/lua/manual", Way::CollectAlways, &[]);
+}
+
+#[test]
+fn the_manual_holds_through_listings_and_dumps() {
+    check("tests/lua/manual", Way::Listed, &[]);
+}
+
+#[test]
+fn the_manual_holds_without_fusing() {
+    check("tests/lua/manual", Way::Literal, &UNFUSED_DIFFER);
+}
+
+#[test]
+fn large_programs_and_heaps_work() {
+    check("tests/lua/large", Way::Plain, &[]);
+}

@@ -1,0 +1,10 @@
+//! Reggie assembly: modules as text, in the specification's mnemonics.
+
+mod lex;
+mod lower;
+mod mnemonic;
+mod parse;
+mod print;
+
+pub(crate) use self::lower::assemble;
+pub(crate) use self::print::print;
