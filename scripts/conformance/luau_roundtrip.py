@@ -12,7 +12,8 @@ from scripts.harness import LASM, ROOT, Tally, output, peer, run
 PEER_PARTS = ["luau", "luau-corpus"]
 FIXTURES = ROOT / "crates/lang/tests/chunks"
 STRING = re.compile(rb'"(?:[^"\\\n]|\\.)*"')
-RAW = re.compile(rb"WORD |raw\(|raw_types|flip\(|verbatim|spelling\(|line_blocks")
+# The oldest compilers leave the base of a loop in the unused byte of its JUMP.
+RAW = re.compile(rb"WORD |raw\(|raw_types|flip\(\w+\)\] (?!JUMP )|verbatim|spelling\(|line_blocks")
 
 
 def check_folder(tally: Tally, chunks: Path, scratch: Path) -> int:

@@ -9,6 +9,7 @@ use crate::attributes::Attr;
 pub(super) struct AttributeList<'o> {
     out: &'o mut String,
     opener: &'static str,
+    closer: &'static str,
     is_open: bool,
 }
 
@@ -16,7 +17,13 @@ impl<'o> AttributeList<'o> {
     /// `opener` is the indentation and `@[` or `@![`.
     #[inline]
     pub(super) fn new(out: &'o mut String, opener: &'static str) -> Self {
-        Self { out, opener, is_open: false }
+        Self { out, opener, closer: "]\n", is_open: false }
+    }
+
+    /// A list that the statement follows on the same line.
+    #[inline]
+    pub(super) fn inline(out: &'o mut String) -> Self {
+        Self { out, opener: "@[", closer: "] ", is_open: false }
     }
 
     #[inline]
@@ -65,7 +72,7 @@ impl<'o> AttributeList<'o> {
     #[inline]
     pub(super) fn end_line(&mut self) {
         if std::mem::take(&mut self.is_open) {
-            self.out.push_str("]\n");
+            self.out.push_str(self.closer);
         }
     }
 }

@@ -8,8 +8,6 @@ use super::literals;
 use super::stretches::{Action, Event};
 use crate::attributes::Attr;
 
-const OPENER: &str = "    @[";
-
 /// What is still to be stated as the walk goes through the code.
 struct Ahead<'s> {
     locals: &'s [Event],
@@ -29,8 +27,8 @@ impl FunctionPrinter<'_, '_> {
             if let Some(slot) = instruction.and_then(|instruction| survey.constant_of(instruction)) {
                 self.constants.prepare(out, &mut self.context, slot);
             }
-            instruction.into_iter().for_each(|instruction| self.write_oddities(out, pc, instruction));
             out.push_str("    ");
+            instruction.into_iter().for_each(|instruction| self.write_oddities(out, pc, instruction));
             self.write_instruction(out, pc, instruction);
             out.push_str(";\n");
         }
@@ -50,7 +48,7 @@ impl FunctionPrinter<'_, '_> {
             literals::numbered(out, 'L', label);
             out.push_str(":\n");
         }
-        let mut list = AttributeList::new(out, OPENER);
+        let mut list = AttributeList::new(out, "    @[");
         if let Some(line) = self.survey.proto.lines.as_ref().and_then(|lines| lines.get(pc))
             && ahead.line.replace(line) != Some(line)
         {
@@ -113,10 +111,10 @@ impl FunctionPrinter<'_, '_> {
         }
     }
 
-    /// Writes what no compiler gives an instruction: stray bits, and a line of its own for the AUX word.
+    /// Writes stray bits, and a line of the AUX word's own. They share the instruction's line of text, to move with it.
     #[inline]
     fn write_oddities(&self, out: &mut String, pc: usize, instruction: Instruction) {
-        let mut list = AttributeList::new(out, OPENER);
+        let mut list = AttributeList::inline(out);
         if let Some(lines) = self.survey.proto.lines.as_ref().filter(|_| instruction.op.words() == 2)
             && let Some(line) = lines.get(pc + 1).filter(|&line| Some(line) != lines.get(pc))
         {

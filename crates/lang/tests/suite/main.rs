@@ -1,0 +1,11 @@
+//! Tests of the assembler and the disassembler through the library. They are one binary, so that it is linked once.
+
+mod arbitrary;
+mod diagnostics;
+mod disassembly;
+mod exactness;
+mod expressions;
+mod limits;
+mod programs;
+mod support;
+mod worked_out;
