@@ -6,6 +6,8 @@ mod check;
 mod chunks;
 mod files;
 mod jvm;
+mod manual;
+mod programs;
 mod run;
 mod support;
 mod tools;

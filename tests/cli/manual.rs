@@ -73,12 +73,19 @@ fn the_instruction_reference_is_that_of_the_table() {
             (since, Version::NEWEST) => format!("from {since}"),
             (since, until) => format!("{since} to {until}"),
         };
-        tables += &format!("| `{}` | {} | {} | {} | {versions} |\n", op.synopsis(), op.description(), operands.join(", "), op.number());
+        tables += &format!(
+            "| `{}` | {} | {} | {} | {versions} |\n",
+            op.synopsis(),
+            op.description(),
+            operands.join(", "),
+            op.number()
+        );
     }
     tables += "\n## Builtins\n\n| Library | Functions, with their ids |\n|---|---|\n";
     let mut libraries = std::collections::BTreeMap::<_, Vec<_>>::new();
     for (path, id) in lasm_luau::builtin_paths() {
-        let (library, function) = path.split_once('.').map_or(("_G".to_owned(), path), |(library, rest)| (format!("_G.{library}"), rest));
+        let (library, function) =
+            path.split_once('.').map_or(("_G".to_owned(), path), |(library, rest)| (format!("_G.{library}"), rest));
         libraries.entry(library).or_default().push(format!("`{function}` {id}"));
     }
     tables.extend(libraries.iter().map(|(library, functions)| format!("| `{library}` | {} |\n", functions.join(", "))));

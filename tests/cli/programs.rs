@@ -32,13 +32,19 @@ pub(crate) fn check_program(source: &str, what: &str) {
     let assembled = scratch.lasm("asm case.lasm");
     if marked(source, "--!").count() > 0 {
         assert_eq!((assembled.status, scratch.files("")), (1, vec!["case.lasm".to_owned()]), "{what}");
-        return marked(source, "--!").for_each(|(line, word)| assert_has(&assembled.stderr, &[&format!("case.lasm:{line}:"), word]));
+        return marked(source, "--!")
+            .for_each(|(line, word)| assert_has(&assembled.stderr, &[&format!("case.lasm:{line}:"), word]));
     }
     assert_eq!(assembled.status, 0, "{what}: {}", assembled.stderr);
     let expected: String = marked(source, "-->").map(|(_, line)| line.replace('|', "\t") + "\n").collect();
     for input in ["case.lasm", "case.luauc"] {
         let ran = scratch.lasm(&format!("run {input}"));
-        assert_eq!((ran.status, String::from_utf8_lossy(&ran.stdout)), (0, expected.as_str().into()), "{what}: {}", ran.stderr);
+        assert_eq!(
+            (ran.status, String::from_utf8_lossy(&ran.stdout)),
+            (0, expected.as_str().into()),
+            "{what}: {}",
+            ran.stderr
+        );
     }
     let text = scratch.lasm("dis case.luauc").bytes();
     assert!(scratch.pipe("asm - -o -", text).stdout == scratch.read("case.luauc"), "{what} does not come back");
@@ -63,7 +69,9 @@ fn the_examples_do_too_and_draw_no_warning() {
 #[test]
 fn the_cases_execute_every_instruction() {
     let scratch = Scratch::with(&[]);
-    let traced = ["every-instruction.lasm", "version-10.lasm"].map(|name| scratch.pipe("run --trace -", case(name)).stderr).concat();
+    let traced = ["every-instruction.lasm", "version-10.lasm"]
+        .map(|name| scratch.pipe("run --trace -", case(name)).stderr)
+        .concat();
     // The embedded VM gets version 1 converted. The conformance run has the real one, and the case needs each for its result.
     let old = case("version-1.lasm");
     for op in Op::ALL {
@@ -92,10 +100,13 @@ fn a_disassembly_still_runs_after_it_is_edited() {
             if line.starts_with("    ") && line.ends_with(';') && !line.contains("const ") {
                 let is_joined = list_is_open || line.contains("CAPTURE") || previous.contains("NAMECALL");
                 edited += if is_joined { "" } else { "    NOP;\n" };
-                list_is_open = line.ends_with("...;") && !line.contains("RETURN") || list_is_open && !line.contains("...");
+                list_is_open =
+                    line.ends_with("...;") && !line.contains("RETURN") || list_is_open && !line.contains("...");
                 previous = line;
             }
-            edited += &(line.replace("\"common\"", "\"edited\"").replace("\"only\"", "\"other\"").replace("{only", "{other") + "\n");
+            edited +=
+                &(line.replace("\"common\"", "\"edited\"").replace("\"only\"", "\"other\"").replace("{only", "{other")
+                    + "\n");
         }
         assert!(edited.matches("NOP").count() > 80);
         scratch.write("after.lasm", &edited);
