@@ -1,6 +1,6 @@
 //! What the assembler and the disassembler must agree on, beyond the instruction and attribute tables.
 
-use lasm_luau::{Constant, Derived, OperandKind, StringRef, predicted_slot};
+use lasm_luau::{Constant, Derived, OperandKind, StringRef};
 
 /// The statement that emits one word as it is.
 pub(crate) const WORD: &str = "WORD";
@@ -31,13 +31,14 @@ pub(crate) fn special_words(kind: &OperandKind) -> &[&'static str] {
 }
 
 /// The bits that follow from an instruction's constant; 0 if that is not of the kind that they follow from.
-pub(crate) fn derived_bits<'t>(
+#[inline]
+pub(crate) fn derived_bits(
     derived: Derived,
     constant: Option<&Constant>,
-    text: impl Fn(StringRef) -> Option<&'t [u8]>,
+    predicted_slot: impl FnOnce(StringRef) -> Option<u8>,
 ) -> i64 {
     match (derived, constant) {
-        (Derived::PredictedSlot, Some(&Constant::String(key))) => text(key).map_or(0, |key| predicted_slot(key).into()),
+        (Derived::PredictedSlot, Some(&Constant::String(key))) => predicted_slot(key).map_or(0, i64::from),
         (Derived::ImportWord, Some(Constant::Import(import))) => import.0.into(),
         _ => 0,
     }

@@ -168,6 +168,10 @@ impl<'a> Lexer<'a> {
     /// The next token; at the end, `EndOfFile` again and again.
     #[inline]
     pub(crate) fn next_token(&mut self) -> Token {
+        // Indentation is most of the white space.
+        if self.text.as_bytes()[self.at..].starts_with(b"\n    ") {
+            self.at += 5;
+        }
         self.skip_while(is_space);
         let start = self.at;
         let kind = match self.byte(0) {

@@ -11,6 +11,8 @@ use indexmap::IndexSet;
 use lasm_base::Span;
 use lasm_luau::Op;
 
+use crate::attributes::{ATTRIBUTES, Row};
+
 /// A name, or the bytes of a string. Equal texts have equal symbols.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Symbol(pub(crate) u32);
@@ -21,6 +23,12 @@ impl Symbol {
     pub(crate) fn op(self) -> Option<Op> {
         Op::ALL.get(self.0 as usize).copied()
     }
+
+    /// The attribute with this name. Those come next.
+    #[inline]
+    pub(crate) fn attribute(self) -> Option<&'static Row> {
+        ATTRIBUTES.get((self.0 as usize).checked_sub(Op::ALL.len())?)
+    }
 }
 
 #[derive(Clone)]
@@ -28,7 +36,8 @@ pub(crate) struct Symbols<'a>(IndexSet<Cow<'a, [u8]>, foldhash::fast::RandomStat
 
 impl<'a> Symbols<'a> {
     pub(crate) fn new() -> Self {
-        Self(Op::ALL.iter().map(|op| Cow::Borrowed(op.name().as_bytes())).collect())
+        let names = Op::ALL.iter().map(|op| op.name()).chain(ATTRIBUTES.iter().map(|row| row.name));
+        Self(names.map(|name| Cow::Borrowed(name.as_bytes())).collect())
     }
 
     #[inline]

@@ -18,6 +18,12 @@ impl Instruction {
     /// The smallest stack size with which every VM for `version` stays inside the frame.
     #[inline]
     pub fn stack_needed(self, version: Version) -> u64 {
+        let Some(mask) = self.op.register_bits() else { return self.stack_needed_by_rule(version) };
+        let [_, a, b, c] = (self.word & mask).to_le_bytes();
+        u64::from(a.max(b).max(c)) + u64::from(mask != 0)
+    }
+
+    fn stack_needed_by_rule(self, version: Version) -> u64 {
         let (a, b, c) = (u64::from(self.a()), u64::from(self.b()), u64::from(self.c()));
         // A loop calls its iterator above its three registers. Early VMs build the whole call inside the frame.
         let generic_loop = |variables: u64| a + 3 + variables.max(if version == Version::V1 { 3 } else { 2 });

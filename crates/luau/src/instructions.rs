@@ -303,6 +303,7 @@ struct Row {
     description: &'static str,
     derived: Option<Derived>,
     used_bits: u64,
+    register_bits: Option<u32>,
     jump: Option<&'static Operand>,
     constant: Option<&'static Operand>,
 }
@@ -316,18 +317,22 @@ impl Row {
         description: &'static str,
     ) -> Self {
         let (mut used_bits, mut jump, mut constant) = (0xFF, None, None);
+        let (mut register_bits, mut has_runs) = (0, false);
         let mut rest = operands;
         while let [operand, after @ ..] = rest {
             used_bits |= operand.field.mask();
             match operand.kind {
                 Label | AfterCall => jump = Some(operand),
                 Constant(_) => constant = Some(operand),
+                Register(Access::Run) | Captured => has_runs = true,
+                Register(_) => register_bits |= operand.field.mask(),
                 _ => {}
             }
             rest = after;
         }
+        let register_bits = if has_runs || register_bits >> 32 != 0 { None } else { Some(register_bits as u32) };
         let description = description.trim_ascii_start();
-        Self { number, name, versions, operands, description, derived: None, used_bits, jump, constant }
+        Self { number, name, versions, operands, description, derived: None, used_bits, register_bits, jump, constant }
     }
 
     const fn deriving(self, derived: Derived) -> Self {
@@ -434,6 +439,12 @@ impl Op {
     #[inline]
     pub fn used_bits(self) -> u64 {
         self.row().used_bits
+    }
+
+    /// The bytes of the first word that are registers, if those are all the registers that it uses.
+    #[inline]
+    pub(crate) fn register_bits(self) -> Option<u32> {
+        self.row().register_bits
     }
 
     /// The length in words: 2 with an AUX word, otherwise 1.

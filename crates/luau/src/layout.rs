@@ -45,6 +45,15 @@ struct Jump {
 }
 
 impl CodeBuilder {
+    /// A builder with room for so many instructions.
+    pub fn with_capacity(instructions: usize) -> Self {
+        Self {
+            words: Vec::with_capacity(2 * instructions),
+            starts: Vec::with_capacity(instructions + 1),
+            jumps: Vec::new(),
+        }
+    }
+
     /// The index that the next instruction will have.
     pub fn next_index(&self) -> usize {
         self.starts.len()

@@ -31,8 +31,8 @@ impl<'s> Expander<'s> {
     /// Which attribute this is, if it may stand at `place` with as many arguments as it has.
     #[inline]
     pub(super) fn attribute(&mut self, attribute: &Attribute, place: Place) -> Outcome<(Attr, &'s [Expr])> {
-        let (name, arguments) = (&self.symbols[attribute.name], &self.syntax[attribute.arguments]);
-        match ATTRIBUTES.iter().find(|row| row.name.as_bytes() == name) {
+        let arguments = &self.syntax[attribute.arguments];
+        match attribute.name.attribute() {
             Some(row) if row.places.contains(&place) && row.arguments.contains(&arguments.len()) => {
                 self.charge(cost::ITEM * arguments.len() as u64, attribute.span)?;
                 Ok((row.attr, arguments))

@@ -95,7 +95,7 @@ pub(super) fn lay_out(
 
     let all = || prologue.iter().chain(&body.emitted);
     let shift = prologue.iter().len();
-    let (mut builder, mut next_call) = (CodeBuilder::default(), 0);
+    let (mut builder, mut next_call) = (CodeBuilder::with_capacity(shift + body.emitted.len()), 0);
     for (index, emitted) in all().enumerate() {
         let target = match emitted.draft.target {
             Target::Stored => None,
@@ -124,8 +124,10 @@ pub(super) fn lay_out(
     let length = laid_out.code.len();
     let (mut lines, mut origins) = (Vec::with_capacity(length), Vec::with_capacity(length));
     for (emitted, &end) in all().zip(&laid_out.starts[1..]) {
-        lines.resize(end as usize, emitted.line);
-        origins.resize(end as usize, emitted.origin);
+        while lines.len() < end as usize {
+            lines.push(emitted.line);
+            origins.push(emitted.origin);
+        }
     }
     let mut code = Code { words: laid_out.code, lines, origins, feedback: Vec::new(), starts: laid_out.starts };
     code.starts.drain(..shift);
@@ -140,7 +142,7 @@ pub(super) fn lay_out(
 /// Fills in the slot of the instruction's constant, if it waits for one, and the bits that follow from that constant.
 #[inline]
 fn with_constant(
-    expander: &Expander<'_>,
+    expander: &mut Expander<'_>,
     mut instruction: Instruction,
     slot: Option<u32>,
     constants: &[Constant],
@@ -154,8 +156,8 @@ fn with_constant(
     }
     let Some(derived) = instruction.op.derived() else { return instruction };
     let constant = instruction.constant().and_then(|slot| constants.get(usize::try_from(slot).ok()?));
-    let text = |string| expander.strings.text(string).map(|symbol| &expander.symbols[symbol]);
-    instruction.with(derived.field(), derived_bits(derived, constant, text))
+    let predicted_slot = |key| expander.strings.predicted_slot(key, &expander.symbols);
+    instruction.with(derived.field(), derived_bits(derived, constant, predicted_slot))
 }
 
 /// The index of the first `CALL` from `start` on.

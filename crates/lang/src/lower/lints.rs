@@ -9,7 +9,7 @@ use crate::attributes::Attr;
 use crate::expand::Expander;
 use crate::lex::numbered;
 use crate::report::{Expansion, Lint, Problem, warning_codes};
-use crate::syntax::{Expr, ExprKind, Item, Routine, Run, StatementKind};
+use crate::syntax::{Expr, ExprKind, Item, Routine, Run, StatementKind, Symbol};
 
 fn routines(units: &[Vec<Item>]) -> impl Iterator<Item = &Routine> {
     units.iter().flatten().filter_map(|item| match item {
@@ -20,24 +20,24 @@ fn routines(units: &[Vec<Item>]) -> impl Iterator<Item = &Routine> {
 
 /// Finds each `allow`, and the text that it covers. This comes first, since any later step can warn.
 pub(super) fn collect_allowed(expander: &mut Expander<'_>, units: &[Vec<Item>]) {
-    let Some(allow) = expander.symbols.find(Attr::Allow.name().as_bytes()) else { return };
+    let is_allow = |name: Symbol| name.attribute().is_some_and(|row| row.attr == Attr::Allow);
     let syntax = expander.syntax;
     let mut found: Vec<(Run<Expr>, Span)> = Vec::new();
     for item in units.iter().flatten() {
         if let Item::Attribute(attribute) = item
-            && attribute.name == allow
+            && is_allow(attribute.name)
         {
             found.push((attribute.arguments, expander.report.sources.whole_file(attribute.span)));
         }
     }
     for routine in routines(units) {
-        let own = routine.attributes.iter().filter(|attribute| attribute.name == allow);
+        let own = routine.attributes.iter().filter(|attribute| is_allow(attribute.name));
         found.extend(own.map(|attribute| (attribute.arguments, routine.span)));
         // Backwards, so that the statement after each attribute is known.
         let mut end = 0;
         for statement in syntax[routine.all_statements].iter().rev() {
             match statement.kind {
-                StatementKind::Attribute { name, arguments } if name == allow => {
+                StatementKind::Attribute { name, arguments } if is_allow(name) => {
                     found.push((arguments, Span { end: end.max(statement.span.end), ..statement.span }));
                 }
                 StatementKind::Attribute { .. } => {}
@@ -87,6 +87,9 @@ pub(super) fn check_labels(expander: &mut Expander<'_>, units: &[Vec<Item>]) {
     let mut last_mention = vec![usize::MAX; expander.symbols.len()];
     for (index, routine) in routines(units).enumerate() {
         let statements = &syntax[routine.all_statements];
+        if !statements.iter().any(|statement| matches!(statement.kind, StatementKind::Label(_))) {
+            continue;
+        }
         let bound = statements.iter().filter_map(|statement| match &statement.kind {
             StatementKind::Let(binding) => Some(&binding.value),
             _ => None,

@@ -3,7 +3,7 @@
 use lasm_base::Span;
 use lasm_luau::{ConstantKind, FeedbackSlot, Instruction, Op, Operand, OperandKind, Version};
 
-use crate::conventions::{MAX_HASH_FIELD, PROTECTORS, special_words};
+use crate::conventions::{LAST_REGISTER, MAX_HASH_FIELD, PROTECTORS, special_words};
 use crate::expand::{Expander, Label, Value, Want};
 use crate::report::{Outcome, Problem};
 use crate::slots::{Entry, Shape};
@@ -48,6 +48,14 @@ impl Expander<'_> {
         let mut given = given.iter();
         for operand in operands {
             let next = given.as_slice().first();
+            if let (OperandKind::Register(_), Some(&Expr { kind: ExprKind::Register(number), .. })) =
+                (operand.kind, next)
+                && number <= LAST_REGISTER.into()
+            {
+                given.next();
+                draft.instruction = draft.instruction.with(operand.field, number.into());
+                continue;
+            }
             let read = match next.filter(|expr| operand.kind != OperandKind::FixedArguments || !self.is_label(expr)) {
                 Some(expr) => {
                     given.next();
@@ -68,8 +76,14 @@ impl Expander<'_> {
 
     #[inline]
     fn check_version(&mut self, op: Op, span: Span) -> Outcome<()> {
+        let version = self.target.unwrap_or(self.needed);
+        if op.versions().contains(&version) { Ok(()) } else { self.raise_version(op, version, span) }
+    }
+
+    #[cold]
+    fn raise_version(&mut self, op: Op, version: Version, span: Span) -> Outcome<()> {
         let (since, until) = op.versions().into_inner();
-        if self.target.unwrap_or(self.needed) > until {
+        if version > until {
             let problem =
                 Problem::error(span, format!("{} exists only in bytecode versions {since} to {until}", op.name()));
             return Err(self.complain(

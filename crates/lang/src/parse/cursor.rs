@@ -4,6 +4,33 @@ use lasm_base::{MAX_DIAGNOSTICS, Span, UNDECODABLE, UNDECODABLE_MESSAGE, plain_s
 
 use crate::lex::{Lexer, Token, TokenKind};
 use crate::report::{Outcome, Problem, Reported};
+use crate::syntax::{Expr, ExprKind};
+
+/// How far [`Cursor::advance_over_plain_operands`] got.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Swept {
+    Nothing,
+    PastComma,
+    PastSemicolon,
+}
+
+/// The operand that starts `text` and its length, if it has one or two digits and `,` or `;` comes straight after it.
+#[inline]
+fn plain_operand(text: &[u8]) -> Option<(ExprKind, usize)> {
+    let window: &[u8; 4] = text.first_chunk()?;
+    let letters = usize::from(matches!(window[0], b'R' | b'U'));
+    let (number, digits) = match window[letters..] {
+        [only @ b'0'..=b'9', b',' | b';', ..] => (only - b'0', 1),
+        [tens @ b'1'..=b'9', ones @ b'0'..=b'9', b',' | b';', ..] => ((tens - b'0') * 10 + (ones - b'0'), 2),
+        _ => return None,
+    };
+    let kind = match window[0] {
+        b'R' => ExprKind::Register(number.into()),
+        b'U' => ExprKind::Upvalue(number.into()),
+        _ => ExprKind::Number(f64::from(number).to_ne_bytes()),
+    };
+    Some((kind, letters + digits))
+}
 
 pub(super) struct Cursor<'a> {
     text: &'a str,
@@ -51,6 +78,17 @@ impl<'a> Cursor<'a> {
     }
 
     #[inline]
+    pub(super) fn bytes(&self) -> &'a [u8] {
+        &self.text.as_bytes()[self.token.span.range()]
+    }
+
+    /// The source from the start of the token on.
+    #[inline]
+    pub(super) fn rest(&self) -> &'a [u8] {
+        &self.text.as_bytes()[self.token.span.start as usize..]
+    }
+
+    #[inline]
     pub(super) fn span(&self) -> Span {
         Span { start: self.base + self.token.span.start, end: self.base + self.token.span.end }
     }
@@ -87,11 +125,34 @@ impl<'a> Cursor<'a> {
         }
     }
 
+    /// Takes the current name, and then in one sweep the plain operands after it: registers, upvalues and small numbers,
+    /// each after one space. Most of a disassembly is those, and they need neither tokens nor precedence.
+    #[inline]
+    pub(super) fn advance_over_plain_operands(&mut self, operands: &mut Vec<Expr>) -> Swept {
+        let (bytes, mut swept) = (self.text.as_bytes(), Swept::Nothing);
+        let mut end = self.token.span.end as usize;
+        while swept != Swept::PastSemicolon
+            && let Some((kind, length)) = bytes[end..].strip_prefix(b" ").and_then(plain_operand)
+        {
+            let start = self.base as usize + end + 1;
+            operands.push(Expr { kind, span: Span::new(start, start + length) });
+            end += length + 2;
+            swept = if bytes[end - 1] == b';' { Swept::PastSemicolon } else { Swept::PastComma };
+        }
+        self.resume_at(end);
+        swept
+    }
+
+    #[inline]
+    fn resume_at(&mut self, end: usize) {
+        self.token.span.end = end as u32;
+        self.lexer = Lexer::new(self.text, end);
+        self.advance();
+    }
+
     /// Takes only the first character of the token, for a `>` that ends a vector.
     pub(super) fn advance_one_character(&mut self) {
-        self.token.span.end = self.token.span.start + 1;
-        self.lexer = Lexer::new(self.text, self.token.span.end as usize);
-        self.advance();
+        self.resume_at(self.token.span.start as usize + 1);
     }
 
     fn skip_trivia(&mut self) {

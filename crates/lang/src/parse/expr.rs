@@ -1,7 +1,5 @@
 //! Expressions, by precedence climbing.
 
-use std::borrow::Cow;
-
 use lasm_base::{Span, UNDECODABLE, UNDECODABLE_MESSAGE};
 
 use super::Parser;
@@ -41,7 +39,7 @@ fn binary_operator(token: TokenKind) -> Option<(BinaryOp, u8)> {
     })
 }
 
-impl<'a> Parser<'a, '_> {
+impl Parser<'_, '_> {
     #[inline]
     pub(super) fn expr(&mut self) -> Outcome<Expr> {
         self.binding_tighter_than(0)
@@ -115,29 +113,25 @@ impl<'a> Parser<'a, '_> {
 
     #[inline]
     fn named(&mut self) -> Outcome<ExprKind> {
-        let (text, span) = (self.cursor.text().as_bytes(), self.cursor.span());
-        self.cursor.advance();
-        if let Some(register) = numbered(b'R', text) {
-            return Ok(ExprKind::Register(register));
-        }
-        if let Some(upvalue) = numbered(b'U', text) {
-            return Ok(ExprKind::Upvalue(upvalue));
-        }
-        Ok(match text {
+        let (text, span) = (self.cursor.bytes(), self.cursor.span());
+        let kind = match text {
+            _ if let Some(register) = numbered(b'R', text) => ExprKind::Register(register),
+            _ if let Some(upvalue) = numbered(b'U', text) => ExprKind::Upvalue(upvalue),
             b"_" => ExprKind::Blank,
-            b"_G" => self.import(span)?,
-            _ => {
-                let kind = ExprKind::Name(self.symbols.intern(text));
-                if !self.cursor.eat(TokenKind::OpenParen) {
-                    return Ok(kind);
-                }
-                let head = Some(Expr { kind, span });
-                ExprKind::Form(self.nested(|parser| parser.list(head, TokenKind::CloseParen, "`,` or `)`"))?)
-            }
-        })
+            b"_G" => return self.import(span),
+            _ => ExprKind::Name(self.intern_token(0)),
+        };
+        self.cursor.advance();
+        if self.cursor.kind() == TokenKind::OpenParen && matches!(kind, ExprKind::Name(_)) {
+            self.cursor.advance();
+            let head = Some(Expr { kind, span });
+            return self.nested(|parser| parser.list(head, TokenKind::CloseParen, "`,` or `)`")).map(ExprKind::Form);
+        }
+        Ok(kind)
     }
 
     fn import(&mut self, root: Span) -> Outcome<ExprKind> {
+        self.cursor.advance();
         let first = self.syntax.exprs.len();
         while self.cursor.eat(TokenKind::Dot) {
             let name = self.word("a name after `.`")?;
@@ -173,16 +167,24 @@ impl<'a> Parser<'a, '_> {
     fn string(&mut self) -> ExprKind {
         let (token, start) = (self.cursor.text(), self.cursor.span().start as usize);
         let long = self.cursor.kind() == TokenKind::LongString;
+        if !long && token.bytes().all(|byte| byte.is_ascii() && byte != b'\\') {
+            let symbol = self.intern_token(1);
+            self.cursor.advance();
+            return ExprKind::String(symbol);
+        }
         let mut complain = |at: std::ops::Range<usize>, message: &'static str| {
             self.cursor.complain(Problem::error(Span::new(start + at.start, start + at.end), message));
         };
-        if let Some(at) = if token.is_ascii() { None } else { token.find(UNDECODABLE) } {
+        if let Some(at) = token.find(UNDECODABLE) {
             complain(at..at + UNDECODABLE.len_utf8(), UNDECODABLE_MESSAGE);
         }
-        let bytes: Cow<'a, [u8]> =
-            if long { literal::long_string(token).into() } else { literal::quoted_string(token, complain) };
+        let symbol = if long {
+            self.symbols.intern(literal::long_string(token))
+        } else {
+            self.symbols.intern(literal::quoted_string(token, complain))
+        };
         self.cursor.advance();
-        ExprKind::String(self.symbols.intern(bytes))
+        ExprKind::String(symbol)
     }
 
     /// Reads expressions with commas between them, and `closer`. They are stored after `head`.

@@ -1,6 +1,5 @@
 //! The values of number and string tokens.
 
-use std::borrow::Cow;
 use std::ops::Range;
 
 use crate::lex::is_space;
@@ -48,7 +47,7 @@ pub(super) fn long_string(token: &str) -> &[u8] {
 }
 
 /// The bytes of a string token in quotes. Each bad escape goes to `complain`, with its place in the token.
-pub(super) fn quoted_string(token: &str, mut complain: impl FnMut(Range<usize>, &'static str)) -> Cow<'_, [u8]> {
+pub(super) fn quoted_string(token: &str, mut complain: impl FnMut(Range<usize>, &'static str)) -> Vec<u8> {
     let mut rest = &token.as_bytes()[1..token.len() - 1];
     let mut bytes = Vec::new();
     while let Some(plain) = memchr::memchr(b'\\', rest) {
@@ -61,11 +60,8 @@ pub(super) fn quoted_string(token: &str, mut complain: impl FnMut(Range<usize>, 
         });
         rest = &rest[length..];
     }
-    if rest.len() + 2 == token.len() {
-        return Cow::Borrowed(rest);
-    }
     bytes.extend(rest);
-    Cow::Owned(bytes)
+    bytes
 }
 
 /// Decodes what follows a backslash into `out`, and gives its length.

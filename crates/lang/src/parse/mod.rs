@@ -3,15 +3,18 @@
 mod cursor;
 mod expr;
 mod literal;
+mod recent;
 mod statement;
 
 use crate::lex::{Keyword, TokenKind};
 use crate::limits::MAX_NESTING;
 use crate::report::{Outcome, Problem};
 use crate::syntax::{
-    Attribute, Binding, Expr, ExprKind, Item, Name, Parameter, Routine, Run, Statement, Symbols, Syntax, TypeName,
+    Attribute, Binding, Expr, ExprKind, Item, Name, Parameter, Routine, Run, Statement, Symbol, Symbols, Syntax,
+    TypeName,
 };
 use cursor::Cursor;
+use recent::Recent;
 
 /// What a text parsed to.
 pub(crate) struct Parsed<T> {
@@ -60,6 +63,7 @@ struct Parser<'a, 's> {
     cursor: Cursor<'a>,
     syntax: &'s mut Syntax,
     symbols: &'s mut Symbols<'a>,
+    recent: Recent,
     /// The items of the lists being read, innermost last.
     pending_exprs: Vec<Expr>,
     pending_statements: Vec<Statement>,
@@ -69,7 +73,15 @@ struct Parser<'a, 's> {
 impl<'a, 's> Parser<'a, 's> {
     fn new(text: &'a str, base: u32, syntax: &'s mut Syntax, symbols: &'s mut Symbols<'a>) -> Self {
         let cursor = Cursor::new(text, base);
-        Self { cursor, syntax, symbols, pending_exprs: Vec::new(), pending_statements: Vec::new(), depth: 0 }
+        Self {
+            cursor,
+            syntax,
+            symbols,
+            recent: Recent::new(),
+            pending_exprs: Vec::new(),
+            pending_statements: Vec::new(),
+            depth: 0,
+        }
     }
 
     fn finish<T>(self, tree: T) -> Parsed<T> {
@@ -231,9 +243,15 @@ impl<'a, 's> Parser<'a, 's> {
         if !matches!(self.cursor.kind(), TokenKind::Name | TokenKind::Keyword(_)) {
             return Err(self.cursor.expected(what));
         }
-        let name = Name { symbol: self.symbols.intern(self.cursor.text().as_bytes()), span: self.cursor.span() };
+        let name = Name { symbol: self.intern_token(0), span: self.cursor.span() };
         self.cursor.advance();
         Ok(name)
+    }
+
+    /// Interns the current token, less `margin` bytes at each end.
+    #[inline]
+    fn intern_token(&mut self, margin: usize) -> Symbol {
+        self.recent.intern(self.symbols, &self.cursor.rest()[margin..], self.cursor.bytes().len() - 2 * margin)
     }
 
     fn at_mnemonic(&self) -> bool {

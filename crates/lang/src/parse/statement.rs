@@ -3,6 +3,7 @@
 use lasm_base::Span;
 
 use super::Parser;
+use super::cursor::Swept;
 use crate::lex::{Keyword, TokenKind};
 use crate::report::{Outcome, Problem, Reported};
 use crate::syntax::{Expr, ExprKind, For, If, Name, Run, Statement, StatementKind};
@@ -99,13 +100,21 @@ impl Parser<'_, '_> {
 
     #[inline]
     fn call_or_label(&mut self) -> Outcome<StatementKind> {
-        let name = self.name("an instruction")?.symbol;
-        if self.cursor.eat(TokenKind::Colon) {
+        let (name, first) = (self.intern_token(0), self.pending_exprs.len());
+        let swept = self.cursor.advance_over_plain_operands(&mut self.pending_exprs);
+        if swept == Swept::Nothing && self.cursor.eat(TokenKind::Colon) {
             return Ok(StatementKind::Label(name));
         }
-        let bang = self.cursor.eat(TokenKind::Bang);
-        let first = self.pending_exprs.len();
-        let mut more = self.at_first_operand();
+        let bang = swept == Swept::Nothing && self.cursor.eat(TokenKind::Bang);
+        if swept != Swept::PastSemicolon {
+            self.operands(swept == Swept::PastComma || self.at_first_operand())?;
+        }
+        let arguments = Run::settle(&mut self.pending_exprs, first, &mut self.syntax.exprs);
+        Ok(StatementKind::Call { name, bang, arguments })
+    }
+
+    /// Reads the rest of the operands, if there are `more`, and the `;`.
+    fn operands(&mut self, mut more: bool) -> Outcome<()> {
         while more {
             let argument = self.expr()?;
             self.pending_exprs.push(argument);
@@ -118,9 +127,7 @@ impl Parser<'_, '_> {
         if self.cursor.is_spoiled() {
             return Err(Reported);
         }
-        self.semicolon()?;
-        let arguments = Run::settle(&mut self.pending_exprs, first, &mut self.syntax.exprs);
-        Ok(StatementKind::Call { name, bang, arguments })
+        self.semicolon()
     }
 
     /// Whether an operand follows, and not the next instruction after a forgotten `;`.

@@ -41,7 +41,7 @@ impl<'o> AttributeList<'o> {
     }
 
     #[inline]
-    pub(super) fn number(&mut self, attr: Attr, number: impl itoa::Integer) {
+    pub(super) fn number(&mut self, attr: Attr, number: impl literals::Whole) {
         self.with(attr, |out| literals::integer(out, number));
     }
 

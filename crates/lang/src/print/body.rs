@@ -1,10 +1,11 @@
 //! A function's statements: labels, attributes, declarations and instructions.
 
-use lasm_luau::Instruction;
+use lasm_luau::{Instruction, Op};
 
 use super::attributes::AttributeList;
 use super::instruction::FunctionPrinter;
 use super::literals;
+use super::repeats::Repeats;
 use super::stretches::{Action, Event};
 use crate::attributes::Attr;
 
@@ -17,20 +18,17 @@ struct Ahead<'s> {
 }
 
 impl FunctionPrinter<'_, '_> {
-    pub(super) fn write_body(&mut self, out: &mut String) {
+    pub(super) fn write_body(&mut self, out: &mut String, repeats: &mut Repeats) {
         let (survey, proto) = (self.survey, self.survey.proto);
         let line = survey.line.map(|line| line as i32);
         let mut ahead = Ahead { locals: &survey.locals.events, typed_ranges: &survey.typed_ranges.events, line };
         self.constants.declare_pinned(out, &mut self.context);
         for &(pc, instruction) in &survey.instructions[usize::from(survey.implied_prologue)..] {
             self.write_boundary(out, pc, &mut ahead);
-            if let Some(slot) = instruction.and_then(|instruction| survey.constant_of(instruction)) {
-                self.constants.prepare(out, &mut self.context, slot);
+            match instruction.filter(|&found| follows_from_its_word(found) && self.parameters.is_empty()) {
+                Some(plain) => repeats.write(out, plain.word, |out| self.write_statement(out, pc, instruction)),
+                None => self.write_statement(out, pc, instruction),
             }
-            out.push_str("    ");
-            instruction.into_iter().for_each(|instruction| self.write_oddities(out, pc, instruction));
-            self.write_instruction(out, pc, instruction);
-            out.push_str(";\n");
         }
         self.write_boundary(out, proto.code.len(), &mut ahead);
         self.constants.declare_rest(out, &mut self.context);
@@ -39,6 +37,16 @@ impl FunctionPrinter<'_, '_> {
         let upvalues = proto.debug.iter().flat_map(|debug| debug.upvalues.iter().copied());
         let lasting = survey.local_list()[survey.locals.first_open..].iter().map(|local| local.name);
         std::iter::once(proto.name).chain(upvalues).chain(lasting).for_each(|name| self.context.strings.mention(name));
+    }
+
+    fn write_statement(&mut self, out: &mut String, pc: usize, instruction: Option<Instruction>) {
+        if let Some(slot) = instruction.and_then(|instruction| self.survey.constant_of(instruction)) {
+            self.constants.prepare(out, &mut self.context, slot);
+        }
+        out.push_str("    ");
+        instruction.into_iter().for_each(|instruction| self.write_oddities(out, pc, instruction));
+        self.write_instruction(out, pc, instruction);
+        out.push_str(";\n");
     }
 
     /// Writes what stands before the word at `pc`.
@@ -126,6 +134,12 @@ impl FunctionPrinter<'_, '_> {
             list.each(Attr::Flip, words[..1 + usize::from(words[1] != 0)].iter().copied(), literals::hexadecimal);
         }
     }
+}
+
+/// Whether the instruction is one word that names no constant, label or child.
+#[inline]
+fn follows_from_its_word(Instruction { op, .. }: Instruction) -> bool {
+    op.words() == 1 && op.constant_operand().is_none() && op.jump_operand().is_none() && op != Op::NewClosure
 }
 
 /// Takes the events at `pc` that one attribute states: a run of ends, or any other one alone.

@@ -1,6 +1,6 @@
 //! A function's attributes and signature.
 
-use lasm_luau::{FeedbackSlot, FlowGraph, Lines, Proto, Rule, StringRef, Type};
+use lasm_luau::{FeedbackSlot, Proto, StringRef, Type};
 
 use super::attributes::AttributeList;
 use super::instruction::FunctionPrinter;
@@ -39,9 +39,6 @@ impl FunctionPrinter<'_, '_> {
         self.hints(&mut list);
         self.sizes(&mut list);
         self.line_encoding(&mut list, chunk_has_lines);
-        if FlowGraph::new(self.survey.proto, self.chunk.version).reachable().contains(&false) {
-            list.with(Attr::Allow, |out| literals::string(out, Rule::UnreachableCode.code().as_bytes()));
-        }
         list.end_line();
         self.tables(&mut list);
         drop(list);
@@ -106,7 +103,7 @@ impl FunctionPrinter<'_, '_> {
         let Proto { lines, .. } = self.survey.proto;
         match lines {
             None if chunk_has_lines => list.with(Attr::Lines, |out| out.push_str("false")),
-            Some(lines) if Lines::new(&lines.iter().collect::<Vec<_>>()) != *lines => {
+            Some(lines) if !lines.has_usual_blocks() => {
                 let numbers = std::iter::once(lines.gap().into()).chain(lines.bases().iter().copied());
                 list.each(Attr::LineBlocks, numbers, literals::integer);
             }

@@ -67,7 +67,10 @@ impl FunctionPrinter<'_, '_> {
         let spelled = match op.derived() {
             Some(derived) => {
                 let constant = instruction.constant().and_then(|slot| self.survey.proto.constant(slot));
-                instruction.with(derived.field(), derived_bits(derived, constant, |string| self.chunk.string(string)))
+                instruction.with(
+                    derived.field(),
+                    derived_bits(derived, constant, |string| self.context.strings.predicted_slot(string)),
+                )
             }
             None if self.lacks_flag(instruction) => instruction.with(op.operands()[3].field, 0),
             None => instruction,

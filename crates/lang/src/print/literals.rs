@@ -7,14 +7,27 @@ use crate::floats;
 /// Below this, a whole number is written with all its digits.
 const EXPONENT_FROM: f64 = 1e16;
 
+/// Any of the integer types.
+pub(crate) trait Whole: itoa::Integer + TryInto<u8> {}
+
+impl<T: itoa::Integer + TryInto<u8>> Whole for T {}
+
 #[inline]
-pub(super) fn integer(out: &mut String, value: impl itoa::Integer) {
-    out.push_str(itoa::Buffer::new().format(value));
+pub(super) fn integer(out: &mut String, value: impl Whole) {
+    // Nearly every number is a register or a count, for which a call to copy its digits would cost the most.
+    match value.try_into() {
+        Ok(digit @ 0..10) => out.push((b'0' + digit).into()),
+        Ok(small @ 10..100) => {
+            out.push((b'0' + small / 10).into());
+            out.push((b'0' + small % 10).into());
+        }
+        _ => out.push_str(itoa::Buffer::new().format(value)),
+    }
 }
 
 /// A letter and a number, such as `R3` or `L0`.
 #[inline]
-pub(crate) fn numbered(out: &mut String, letter: char, number: impl itoa::Integer) {
+pub(crate) fn numbered(out: &mut String, letter: char, number: impl Whole) {
     out.push(letter);
     integer(out, number);
 }
@@ -24,7 +37,7 @@ pub(super) fn hexadecimal(out: &mut String, value: u64) {
     let _ = write!(out, "0x{value:X}");
 }
 
-pub(super) fn raw(out: &mut String, value: impl itoa::Integer) {
+pub(super) fn raw(out: &mut String, value: impl Whole) {
     out.push_str("raw(");
     integer(out, value);
     out.push(')');
@@ -65,8 +78,7 @@ pub(crate) fn string(out: &mut String, bytes: &[u8]) {
     out.push('"');
     for chunk in bytes.utf8_chunks() {
         let mut rest = chunk.valid();
-        while let Some(at) = rest.bytes().position(|byte| !matches!(byte, b' '..=b'~') || matches!(byte, b'"' | b'\\'))
-        {
+        while let Some(at) = rest.bytes().position(|byte| !is_plain(byte)) {
             out.push_str(&rest[..at]);
             let mut after = rest[at..].chars();
             after.next().into_iter().for_each(|special| character(out, special));
@@ -76,6 +88,11 @@ pub(crate) fn string(out: &mut String, bytes: &[u8]) {
         chunk.invalid().iter().for_each(|&byte| escaped_byte(out, byte));
     }
     out.push('"');
+}
+
+/// Whether a byte stands for itself between quotes.
+pub(super) fn is_plain(byte: u8) -> bool {
+    matches!(byte, b' '..=b'~') && !matches!(byte, b'"' | b'\\')
 }
 
 /// Bytes that are not text.

@@ -10,6 +10,7 @@ mod instruction;
 mod listing;
 pub(crate) mod literals;
 mod names;
+mod repeats;
 mod stretches;
 mod strings;
 mod survey;
@@ -17,13 +18,14 @@ mod survey;
 use std::convert::Infallible;
 use std::io;
 
-use lasm_luau::Chunk;
+use lasm_luau::{Chunk, FlowGraph, Rule};
 
 use crate::attributes::Attr;
 use attributes::AttributeList;
 use constants::Context;
 use instruction::FunctionPrinter;
 use names::Names;
+use repeats::Repeats;
 use strings::Strings;
 use survey::Survey;
 
@@ -79,11 +81,12 @@ impl<'c> Printer<'c> {
         let names = Names::new(chunk, &self.strings);
         let has_lines = chunk.protos.iter().any(|proto| proto.lines.is_some());
         self.chunk_attributes(out, has_lines);
+        let mut repeats = Repeats::new();
         for index in 0..chunk.protos.len() {
             out.push('\n');
             self.with_function(index, &names, |function| {
                 function.write_header(out, index, has_lines);
-                function.write_body(out);
+                function.write_body(out, &mut repeats);
             });
             drain(out)?;
         }
@@ -113,6 +116,11 @@ impl<'c> Printer<'c> {
             list.with(Attr::Main, |out| literals::raw(out, chunk.main));
         }
         list.oddities(&chunk.spellings, &chunk.tail);
+        // Compilers leave dead code behind, and assembling their work should be as quiet as checking it.
+        if chunk.protos.iter().any(|proto| FlowGraph::new(proto, chunk.version).reachable().contains(&false)) {
+            list.end_line();
+            list.with(Attr::Allow, |out| literals::string(out, Rule::UnreachableCode.code().as_bytes()));
+        }
         for userdata in &chunk.userdata {
             list.end_line();
             list.with(Attr::Userdata, |out| {

@@ -4,7 +4,7 @@
 //! of their first use, the longest rising run of slots is left to the assembler, and the rest are pinned.
 
 use foldhash::HashMap;
-use lasm_luau::{Chunk, StringRef};
+use lasm_luau::{Chunk, StringRef, predicted_slot};
 
 use super::literals;
 use crate::lex::is_ascii_word;
@@ -23,8 +23,29 @@ struct Use {
     bytes_written: usize,
 }
 
+/// What is worked out once for each string, since it may be written many thousand times.
+struct Text<'c> {
+    bytes: &'c [u8],
+    /// The same, if it needs no escapes.
+    plain: Option<&'c str>,
+    is_word: bool,
+    predicted_slot: u8,
+}
+
+impl<'c> Text<'c> {
+    fn new(bytes: &'c [u8]) -> Self {
+        let plain = str::from_utf8(bytes).ok().filter(|text| text.bytes().all(literals::is_plain));
+        Self {
+            bytes,
+            plain,
+            is_word: bytes.len() <= SHORT_BYTES && is_ascii_word(bytes),
+            predicted_slot: predicted_slot(bytes),
+        }
+    }
+}
+
 pub(super) struct Strings<'c> {
-    table: &'c [Vec<u8>],
+    table: Vec<Text<'c>>,
     uses: Vec<Use>,
     first_mentions: Vec<usize>,
 }
@@ -39,7 +60,7 @@ impl<'c> Strings<'c> {
                 (uses[first].pinned, uses[slot].pinned, uses[slot].shadowed) = (true, true, true);
             }
         }
-        Self { table: &chunk.strings, uses, first_mentions: Vec::new() }
+        Self { table: chunk.strings.iter().map(|bytes| Text::new(bytes)).collect(), uses, first_mentions: Vec::new() }
     }
 
     /// Notes that the assembler, reading the text up to here, has met this string.
@@ -67,8 +88,12 @@ impl<'c> Strings<'c> {
     #[inline]
     pub(super) fn word(&self, string: StringRef) -> Option<&'c str> {
         let slot = string.slot()?;
-        let text = self.table.get(slot).filter(|text| text.len() <= SHORT_BYTES && is_ascii_word(text))?;
-        str::from_utf8(text).ok().filter(|_| !self.uses[slot].shadowed)
+        self.table.get(slot).filter(|text| text.is_word && !self.uses[slot].shadowed)?.plain
+    }
+
+    #[inline]
+    pub(super) fn predicted_slot(&self, string: StringRef) -> Option<u8> {
+        Some(self.table.get(string.slot()?)?.predicted_slot)
     }
 
     #[inline]
@@ -76,12 +101,19 @@ impl<'c> Strings<'c> {
         let Some(slot) = string.slot() else { return out.push_str("nil") };
         let Some(text) = self.table.get(slot) else { return literals::raw(out, string.0) };
         let known = &mut self.uses[slot];
-        if known.shadowed || (text.len() > SHORT_BYTES && known.bytes_written > REPEATED_BYTES) {
+        if known.shadowed || (text.bytes.len() > SHORT_BYTES && known.bytes_written > REPEATED_BYTES) {
             known.pinned = true;
             return literals::numbered(out, 'S', slot);
         }
-        known.bytes_written += text.len();
-        literals::string(out, text);
+        known.bytes_written += text.bytes.len();
+        match text.plain {
+            Some(plain) => {
+                out.push('"');
+                out.push_str(plain);
+                out.push('"');
+            }
+            None => literals::string(out, text.bytes),
+        }
     }
 
     /// The slots to pin, once everything else is written.

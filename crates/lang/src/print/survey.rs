@@ -1,7 +1,7 @@
 //! A look at a function before it is written: where its labels go, and what the assembler would not work out alone.
 
 use foldhash::HashMap;
-use lasm_luau::{Chunk, FeedbackSlot, Instruction, Local, Op, OperandKind, Proto, TypeInfo, Types};
+use lasm_luau::{Chunk, FeedbackSlot, Instruction, Local, Op, OperandKind, Proto, TypeInfo, Types, Version};
 
 use super::constants::Constants;
 use super::names::Names;
@@ -18,6 +18,8 @@ enum Mark {
 pub(super) struct Survey<'c> {
     pub(super) proto: &'c Proto,
     pub(super) instructions: Vec<(usize, Option<Instruction>)>,
+    /// Those that jump, make a closure, give feedback or are a prologue: all that the later steps look at.
+    notable: Vec<(usize, Instruction)>,
     /// One for each word, and one for the end.
     marks: Vec<Mark>,
     /// For each fast call that stands in for the next `CALL`, its word; in order.
@@ -47,7 +49,8 @@ impl<'c> Survey<'c> {
         let no_events = || Schedule { events: Vec::new(), first_open: 0 };
         let mut survey = Self {
             proto,
-            instructions: proto.instructions(chunk.version).collect(),
+            instructions: Vec::with_capacity(proto.code.len()),
+            notable: Vec::with_capacity(proto.code.len()),
             marks: vec![Mark::Inside; proto.code.len() + 1],
             plain_fast_calls: Vec::new(),
             child_slots: proto.children.iter().enumerate().rev().map(|(slot, &child)| (child, slot)).collect(),
@@ -56,12 +59,13 @@ impl<'c> Survey<'c> {
             implied_children: false,
             implied_feedback: false,
             types: expressible_types(proto, chunk, names),
-            stack_needed: proto.stack_needed(chunk.version),
+            stack_needed: proto.parameters.into(),
             upvalues_needed: upvalues_needed as usize,
             verbatim: false,
             locals: no_events(),
             typed_ranges: no_events(),
         };
+        survey.decode(chunk.version);
         survey.mark_jumps();
         survey.follow_children(chunk);
         survey.follow_feedback();
@@ -72,12 +76,24 @@ impl<'c> Survey<'c> {
         survey
     }
 
-    fn decoded(&self) -> impl DoubleEndedIterator<Item = (usize, Instruction)> {
-        self.instructions.iter().filter_map(|&(pc, instruction)| Some((pc, instruction?)))
+    fn decode(&mut self, version: Version) {
+        for (pc, instruction) in self.proto.instructions(version) {
+            self.instructions.push((pc, instruction));
+            self.marks[pc] = Mark::Boundary;
+            let Some(instruction) = instruction else { continue };
+            self.stack_needed = self.stack_needed.max(instruction.stack_needed(version));
+            let op = instruction.op;
+            if op.jump_operand().is_some()
+                || matches!(op, Op::NewClosure | Op::DupClosure | Op::CallFb | Op::PrepVarargs)
+            {
+                self.notable.push((pc, instruction));
+            }
+        }
+        self.marks[self.proto.code.len()] = Mark::Boundary;
     }
 
     pub(super) fn constants(&self, chunk: &Chunk) -> Constants<'c> {
-        Constants::new(chunk, self.proto, self.decoded().filter_map(|(_, instruction)| self.constant_of(instruction)))
+        Constants::new(chunk, self.proto, self.instructions.iter().filter_map(|&(_, found)| self.constant_of(found?)))
     }
 
     /// The slot of the instruction's constant, if there is one of the kind that it takes.
@@ -119,36 +135,33 @@ impl<'c> Survey<'c> {
     }
 
     fn mark_jumps(&mut self) {
-        let starts = self.instructions.iter().map(|&(pc, _)| pc);
-        starts.chain([self.proto.code.len()]).for_each(|pc| self.marks[pc] = Mark::Boundary);
-        let mut after_next_call = None;
-        for &(pc, instruction) in self.instructions.iter().rev() {
-            let Some(instruction) = instruction else { continue };
-            if instruction.op == Op::Call {
-                after_next_call = Some(pc as i64 + 1);
-            }
+        let mut calls =
+            self.instructions.iter().filter(|(_, found)| found.is_some_and(|found| found.op == Op::Call)).peekable();
+        for &(pc, instruction) in &self.notable {
             let Some((operand, target)) = instruction.op.jump_operand().zip(instruction.target(pc)) else { continue };
-            if operand.kind == OperandKind::AfterCall && Some(target) == after_next_call {
+            let mut after_next_call = || {
+                while calls.next_if(|&&(call, _)| call < pc).is_some() {}
+                calls.peek().map(|&&(call, _)| call as i64 + 1)
+            };
+            if operand.kind == OperandKind::AfterCall && after_next_call() == Some(target) {
                 self.plain_fast_calls.push(pc);
             } else if instruction.op != Op::LoadB || instruction.c() != 0 {
                 Self::want_label(&mut self.marks, target);
             }
         }
-        self.plain_fast_calls.reverse();
     }
 
     fn follow_children(&mut self, chunk: &Chunk) {
-        let mut closures = self.decoded().filter_map(|(_, instruction)| self.closure_of(instruction, chunk));
+        let mut closures = self.notable.iter().filter_map(|&(_, instruction)| self.closure_of(instruction, chunk));
         let listed = closures.try_fold(0, |listed, function| match *self.child_slots.get(&function)? {
             slot if slot > listed => None,
             slot => Some(listed.max(slot + 1)),
         });
-        drop(closures);
         self.implied_children = listed == Some(self.proto.children.len());
     }
 
     fn follow_feedback(&mut self) {
-        let calls: Vec<_> = (self.decoded())
+        let calls: Vec<_> = (self.notable.iter().copied())
             .filter(|(_, call)| call.op == Op::CallFb && call.aux != FeedbackSlot::SEALED)
             .map(|(pc, call)| (call.aux, FeedbackSlot::CallTarget(pc as u32)))
             .collect();
@@ -167,7 +180,7 @@ impl<'c> Survey<'c> {
         let names = proto.debug.as_ref().map(|debug| debug.upvalues.len());
         let types = self.types.map(|types| types.upvalues.len()).filter(|&count| count > 0);
         self.upvalues_needed = self.upvalues_needed.max(names.unwrap_or(0)).max(types.unwrap_or(0));
-        let prologues = self.decoded().filter(|(_, instruction)| instruction.op == Op::PrepVarargs).count();
+        let prologues = self.notable.iter().filter(|(_, instruction)| instruction.op == Op::PrepVarargs).count();
         self.verbatim = self.stack_needed > proto.stack_size.into()
             || self.upvalues_needed > proto.upvalues.into()
             || names.into_iter().chain(types).any(|count| count != usize::from(proto.upvalues))

@@ -1,6 +1,6 @@
 //! The chunk's string table. A string that is not pinned gets the lowest free slot when it is first used.
 
-use lasm_luau::StringRef;
+use lasm_luau::{StringRef, predicted_slot};
 
 use crate::syntax::{Symbol, Symbols};
 
@@ -17,6 +17,8 @@ pub(crate) struct StringTable {
 struct Slot {
     text: Option<Symbol>,
     pinned: bool,
+    /// Worked out when it is first needed, since a key is often used many thousand times.
+    predicted: Option<u8>,
 }
 
 impl StringTable {
@@ -50,8 +52,11 @@ impl StringTable {
         self.get(string).is_some_and(|slot| slot.pinned)
     }
 
-    pub(crate) fn text(&self, string: StringRef) -> Option<Symbol> {
-        self.get(string)?.text
+    #[inline]
+    pub(crate) fn predicted_slot(&mut self, string: StringRef, symbols: &Symbols<'_>) -> Option<u8> {
+        let slot = self.slots.get_mut(string.slot()?)?;
+        let text = slot.text?;
+        Some(*slot.predicted.get_or_insert_with(|| predicted_slot(&symbols[text])))
     }
 
     /// The table, with an empty string in each slot that nothing took.
