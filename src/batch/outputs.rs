@@ -44,6 +44,13 @@ impl<'a, 'r> Outputs<'a, 'r> {
         }
     }
 
+    /// Gets rid of a model that the work is done with. If the program ends with this input, the system frees it faster.
+    pub(crate) fn discard<T>(&self, model: T) {
+        if self.turn.is_alone() {
+            std::mem::forget(model);
+        }
+    }
+
     /// Adds diagnostics that do not stop the outputs. An error among them still makes the exit status 1.
     pub(crate) fn report(&mut self, diagnostics: Diagnostics) {
         if !diagnostics.is_empty() {

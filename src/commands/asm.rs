@@ -37,6 +37,7 @@ impl Arguments {
             let assembly = lasm.assemble(input)?;
             outputs.report(assembly.warnings);
             outputs.write(Name::of(Kind::LuauChunk), assembly.bytes);
+            outputs.discard(assembly.chunk);
             Ok(())
         });
     }

@@ -28,6 +28,7 @@ impl Arguments {
                 _ => luau::read(&input.bytes)?,
             };
             outputs.stream(Name::of(Kind::Lasm), |writer| lasm_lang::disassemble_to(&chunk, writer));
+            outputs.discard(chunk);
             Ok(())
         });
     }
