@@ -28,6 +28,7 @@ impl Arguments {
         self.paths.batch(&[Kind::LuauChunk]).run(reporter, |input, outputs| {
             let chunk = self.checks.convert(self.checks.read(&input.bytes)?, self.target_version)?;
             outputs.write(name.clone(), luau::write(&chunk)?);
+            outputs.discard(chunk);
             Ok(())
         });
     }

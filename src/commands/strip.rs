@@ -35,6 +35,7 @@ impl Arguments {
             let mut chunk = luau::read(&input.bytes)?;
             lasm_luau::strip(&mut chunk, options);
             outputs.write(Name::rewritten(Kind::LuauChunk, "stripped"), luau::write(&chunk)?);
+            outputs.discard(chunk);
             Ok(())
         });
     }

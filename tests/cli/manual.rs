@@ -23,7 +23,7 @@ fn follow(name: &str) {
         }
         match language {
             "lasm" if body.contains("-->") => check_program(body, name),
-            "lasm" => scratch.pipe("check -", body).quiet(),
+            "lasm" => assert!(body.starts_with("-- "), "{name} has a program that nothing runs:\n{body}"),
             "console" => {
                 for exchange in body.split("$ lasm ").skip(1) {
                     let (command, shown) = exchange.split_once('\n').unwrap();

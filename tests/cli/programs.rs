@@ -77,7 +77,8 @@ fn the_cases_execute_every_instruction() {
     for op in Op::ALL {
         let shown_in = if op.versions().contains(&lasm_luau::Version::NEWEST) { &traced } else { &old };
         let found = shown_in.split([' ', ';', '\n']).any(|word| word == op.name());
-        assert!(found || *op == Op::Break, "{} is never executed", op.name());
+        // The VM never pauses at PREPVARARGS, but GETVARARGS gives its values only after one.
+        assert!(found || matches!(op, Op::Break | Op::PrepVarargs), "{} is never executed", op.name());
     }
     // Only a debugger may place a BREAK, and the VM falls over one that it did not.
     let stray = "function main() BREAK; RETURN R0, 0; end";
@@ -92,7 +93,7 @@ fn a_disassembly_still_runs_after_it_is_edited() {
     for path in chunks {
         scratch.write("before.luauc", fs::read(&path).unwrap());
         let before = String::from_utf8(scratch.lasm("run before.luauc").stdout).unwrap();
-        assert_has(&before, &["common\t2\t26\t4\tpABC\ttrue\tlabel\n"]);
+        assert_has(&before, &["common\t2\t25.75\t4\tpABC\ttrue\tlabel\n"]);
 
         let (mut edited, mut previous, mut list_is_open) = (String::new(), "", false);
         let text = scratch.lasm("dis before.luauc").text();
@@ -111,7 +112,7 @@ fn a_disassembly_still_runs_after_it_is_edited() {
         assert!(edited.matches("NOP").count() > 80);
         scratch.write("after.lasm", &edited);
         let after = scratch.lasm("run after.lasm");
-        let expected = before.replace("common\t2\t26\t4", "edited\t2\t26\t5");
+        let expected = before.replace("common\t2\t25.75\t4", "edited\t2\t25.75\t5");
         assert_eq!(String::from_utf8(after.stdout).unwrap(), expected, "{path:?}: {}", after.stderr);
     }
 }

@@ -29,6 +29,8 @@ pub(crate) mod cost {
     pub(crate) const EMPTY_SLOT: u64 = 12;
     pub(crate) const EMPTY_FUNCTION: u64 = 200;
     pub(crate) const DIAGNOSTIC: u64 = 200;
+    /// How many statements are looked through for labels for one step.
+    pub(crate) const STATEMENTS_SCANNED: u64 = 4;
     /// How many bytes of a string are made for one step.
     pub(crate) const BYTES_MADE: usize = 2;
     /// How many bytes of a string are compared or hashed for one step.

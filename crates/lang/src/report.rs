@@ -37,6 +37,10 @@ impl Problem {
         Self::new(span, Diagnostic::warning(message).with_code(lint.code()))
     }
 
+    pub(crate) fn length(&self) -> usize {
+        self.diagnostic.message.len()
+    }
+
     pub(crate) fn help(mut self, help: impl Into<String>) -> Self {
         self.diagnostic.help = Some(help.into());
         self

@@ -134,7 +134,7 @@ impl<'s> Expander<'s> {
     }
 
     fn call_macro(&mut self, routine: &'s Routine, name: Name, arguments: &[Expr], span: Span) -> Outcome<()> {
-        self.charge(cost::MACRO_CALL, span)?;
+        self.charge(cost::MACRO_CALL + arguments.len() as u64, span)?;
         let (wanted, given) = (routine.parameters.len(), arguments.len());
         if wanted != given {
             let (text, plural) = (self.symbols.name(name.symbol), if wanted == 1 { "" } else { "s" });
@@ -220,14 +220,15 @@ impl<'s> Expander<'s> {
             }
             self.scopes.bind(symbol, Some(Value::Label(Label(self.labels))));
             self.labels += 1;
-            self.steps_left = self.steps_left.saturating_sub(cost::ITEM);
+            self.spend(cost::ITEM);
         }
+        self.spend(statements.len() as u64 / cost::STATEMENTS_SCANNED);
         self.frames.push(Frame { rest: statements.iter(), next_label, height, kind });
     }
 
     #[cold]
     fn label_declared_twice(&mut self, symbol: Symbol, span: Span, block: &[Statement]) {
-        if self.has_stopped() {
+        if self.has_stopped() || self.charge(block.len() as u64 / cost::STATEMENTS_SCANNED, span).is_err() {
             return;
         }
         let first = block.iter().find(|other| matches!(other.kind, StatementKind::Label(name) if name == symbol));

@@ -127,7 +127,7 @@ impl<'s> Expander<'s> {
     /// Records a mistake in the current statement.
     #[cold]
     pub(crate) fn complain(&mut self, problem: Problem) -> Reported {
-        self.steps_left = self.steps_left.saturating_sub(cost::DIAGNOSTIC);
+        self.spend(cost::DIAGNOSTIC + (problem.length() / cost::BYTES_READ) as u64);
         self.report.add_within(problem, self.expansion)
     }
 
@@ -146,6 +146,11 @@ impl<'s> Expander<'s> {
             }
             None => Err(self.run_out(span)),
         }
+    }
+
+    /// Accounts for work that cannot be given up half way. If it was too much, the next charge says so.
+    fn spend(&mut self, steps: u64) {
+        self.steps_left = self.steps_left.saturating_sub(steps);
     }
 
     #[cold]

@@ -9,6 +9,15 @@ fn endless_expansion_stops() {
 }
 
 #[test]
+fn wide_calls_and_long_blocks_are_paid_for() {
+    let (parameters, arguments) = (["_"; 5000].join(","), ["1"; 5000].join(","));
+    let wide = format!("macro m!({parameters}) end function main() for i = 1, 100_000 do m! {arguments}; end end");
+    refused(&wide, &["limit of 150000000 steps"]);
+    let long = format!("macro m!() m!; {} end function main() for i = 1, 1e9 do m!; end end", "NOP;".repeat(2000));
+    assert_has(&errors_with(&long, &unverified()).to_string(), &["limit of 150000000 steps"]);
+}
+
+#[test]
 fn exploding_values_stop() {
     let doubling = |start: &str, double: &str| {
         format!(
