@@ -19,7 +19,8 @@ impl AttributeKind {
 
     /// The first of its opening words, without the dot. It also follows `.end`.
     pub(crate) fn keyword(&self) -> &'static str {
-        self.words[1..].split(' ').next().unwrap_or_default()
+        let end = self.words.bytes().position(|byte| byte == b' ');
+        &self.words[1..end.unwrap_or(self.words.len())]
     }
 }
 

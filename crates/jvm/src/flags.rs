@@ -18,24 +18,24 @@ pub(crate) enum Owner {
 }
 
 /// The bit that `word` stands for. Any word may be used on any owner.
-pub(crate) fn bit(word: &str) -> Option<u16> {
-    Some(match word {
-        "public" => 0x0001,
-        "private" => 0x0002,
-        "protected" => 0x0004,
-        "static" => STATIC,
-        "final" => FINAL,
-        "super" | "synchronized" | "open" | "transitive" => 0x0020,
-        "volatile" | "bridge" | "static_phase" => 0x0040,
-        "transient" | "varargs" => 0x0080,
-        "native" => NATIVE,
-        "interface" => INTERFACE,
-        "abstract" => ABSTRACT,
-        "strict" | "strictfp" => 0x0800,
-        "synthetic" => 0x1000,
-        "annotation" => 0x2000,
-        "enum" => 0x4000,
-        "module" | "mandated" => MODULE,
+pub(crate) fn bit(word: impl AsRef<[u8]>) -> Option<u16> {
+    Some(match word.as_ref() {
+        b"public" => 0x0001,
+        b"private" => 0x0002,
+        b"protected" => 0x0004,
+        b"static" => STATIC,
+        b"final" => FINAL,
+        b"super" | b"synchronized" | b"open" | b"transitive" => 0x0020,
+        b"volatile" | b"bridge" | b"static_phase" => 0x0040,
+        b"transient" | b"varargs" => 0x0080,
+        b"native" => NATIVE,
+        b"interface" => INTERFACE,
+        b"abstract" => ABSTRACT,
+        b"strict" | b"strictfp" => 0x0800,
+        b"synthetic" => 0x1000,
+        b"annotation" => 0x2000,
+        b"enum" => 0x4000,
+        b"module" | b"mandated" => MODULE,
         _ => return None,
     })
 }

@@ -30,31 +30,47 @@ pub(crate) struct Token<'a> {
     pub(crate) at: u32,
 }
 
-/// The byte may be in a token without a closer look: it is ASCII, and not white space.
-const SOLID: u8 = 1;
-const IN_WORD: u8 = 2;
-const IN_LABEL: u8 = 4;
-const IN_REF: u8 = 8;
+/// How many bytes are looked at in one step.
+const CHUNK: usize = 16;
 
-static CLASSES: [u8; 256] = {
-    let mut classes = [0; 256];
-    let mut byte = 0;
-    while byte < 0x80 {
-        classes[byte as usize] = match byte {
-            b'\t'..=b'\r' | b' ' => 0,
-            b'a'..=b'z' | b'0'..=b'9' | b'_' => SOLID | IN_WORD | IN_LABEL | IN_REF,
-            b'A'..=b'Z' => SOLID | IN_WORD | IN_LABEL,
-            b'$' | b';' | b'/' | b'[' | b'(' | b')' | b'<' | b'>' | b'*' | b'+' | b'-' => SOLID | IN_WORD,
-            _ => SOLID,
-        };
-        byte += 1;
+// These tests have no branches, so that the compiler can make one of a whole chunk.
+fn is_within(byte: u8, first: u8, last: u8) -> bool {
+    byte.wrapping_sub(first) <= last - first
+}
+
+fn is_in_ref(byte: u8) -> bool {
+    is_within(byte, b'a', b'z') | is_within(byte, b'0', b'9') | (byte == b'_')
+}
+
+fn is_in_label(byte: u8) -> bool {
+    is_in_ref(byte) | is_within(byte, b'A', b'Z')
+}
+
+fn is_in_word(byte: u8) -> bool {
+    let is_mark = is_within(byte, b'(', b'+') | is_within(byte, b';', b'<') | (byte == b'>') | (byte == b'[');
+    is_in_label(byte) | is_mark | (byte == b'$') | (byte == b'-') | (byte == b'/')
+}
+
+/// How many of the first `bytes` are `wanted`.
+#[inline(always)]
+fn run_length(bytes: &[u8], wanted: impl Fn(u8) -> bool) -> usize {
+    let (chunks, rest) = bytes.as_chunks::<CHUNK>();
+    for (index, chunk) in chunks.iter().enumerate() {
+        let mut stops = [0; CHUNK];
+        for (stop, &byte) in stops.iter_mut().zip(chunk) {
+            *stop = if wanted(byte) { 0 } else { u8::MAX };
+        }
+        let stops = u128::from_le_bytes(stops);
+        if stops != 0 {
+            return index * CHUNK + stops.trailing_zeros() as usize / 8;
+        }
     }
-    classes
-};
+    chunks.len() * CHUNK + rest.iter().take_while(|&&byte| wanted(byte)).count()
+}
 
-/// Whether there are some `bytes`, and all are in `class`.
-fn all_in(bytes: &[u8], class: u8) -> bool {
-    !bytes.is_empty() && bytes.iter().fold(class, |all, &byte| all & CLASSES[usize::from(byte)]) != 0
+/// Whether there are some `bytes`, and all are `wanted`.
+fn are_all(bytes: &[u8], wanted: impl Fn(u8) -> bool) -> bool {
+    !bytes.is_empty() && bytes.iter().fold(true, |all, &byte| all & wanted(byte))
 }
 
 fn starts_word(bytes: &[u8]) -> bool {
@@ -63,7 +79,13 @@ fn starts_word(bytes: &[u8]) -> bool {
 
 /// Whether `bytes` may be written without quotes.
 pub(crate) fn is_word(bytes: &[u8]) -> bool {
-    starts_word(bytes) && all_in(bytes, IN_WORD)
+    // The last chunk overlaps the others, which spares going through what they leave byte by byte.
+    let is_whole = |chunk: &[u8; CHUNK]| are_all(chunk, is_in_word);
+    starts_word(bytes)
+        && match bytes.last_chunk() {
+            Some(last) => is_whole(last) && bytes.as_chunks().0.iter().all(is_whole),
+            None => are_all(bytes, is_in_word),
+        }
 }
 
 #[derive(Clone)]
@@ -104,14 +126,19 @@ impl<'a> Lexer<'a> {
         &self.text.as_bytes()[self.position..]
     }
 
-    #[inline]
+    #[inline(always)]
     fn skip_spaces(&mut self) {
-        self.position += self.rest().iter().take_while(|&&byte| byte == b' ').count();
-        if self.rest().first().is_some_and(|&byte| byte != b'\n' && CLASSES[usize::from(byte)] == 0) {
+        self.position += match self.rest() {
+            [b' ', b'!'..=b'~', ..] => 1,
+            [b'!'..=b'~' | b'\n', ..] => 0,
+            rest => run_length(rest, |byte| byte == b' '),
+        };
+        if !matches!(self.rest(), [b'!'..=b'~' | b'\n', ..]) {
             self.skip_while(|character| character != '\n' && character.is_whitespace());
         }
     }
 
+    #[cold]
     fn skip_while(&mut self, wanted: impl Fn(char) -> bool) {
         self.position = self.text.len() - self.text[self.position..].trim_start_matches(wanted).len();
     }
@@ -129,17 +156,19 @@ impl<'a> Lexer<'a> {
     }
 
     /// Moves to the next white space, and tells whether everything passed may be in a word.
-    #[inline]
+    #[inline(always)]
     fn skip_token(&mut self) -> bool {
-        let mut all = IN_WORD;
-        let classes = self.rest().iter().map(|&byte| CLASSES[usize::from(byte)]);
-        self.position += classes.take_while(|&class| class != 0).inspect(|class| all &= class).count();
-        if self.rest().first().is_some_and(|byte| !byte.is_ascii()) {
-            let solid_end = self.position;
-            self.skip_while(|character| !character.is_whitespace());
-            return all != 0 && self.position == solid_end;
+        let is_at_end = |lexer: &Self| matches!(lexer.rest(), [b' ' | b'\n', ..]);
+        self.position += run_length(self.rest(), is_in_word);
+        if is_at_end(self) {
+            return true;
         }
-        all != 0
+        let word_end = self.position;
+        self.position += run_length(self.rest(), |byte| is_within(byte, b'!', b'~'));
+        if !is_at_end(self) {
+            self.skip_while(|character| !character.is_whitespace());
+        }
+        self.position == word_end
     }
 
     fn string(&mut self, quote: u8, opening: usize) -> Kind {
@@ -166,12 +195,24 @@ impl<'a> Lexer<'a> {
 fn classify(bytes: &[u8], is_all_word: bool) -> Kind {
     match bytes {
         _ if is_all_word && starts_word(bytes) => Kind::Word,
-        [b'L', name @ .., b':'] if all_in(name, IN_LABEL) => Kind::Label,
-        [b'.', name @ ..] if all_in(name, IN_LABEL) && name[0].is_ascii_alphabetic() => Kind::Directive,
-        [b'[', b'b', b's', b':', name @ .., b']'] if all_in(name, IN_REF) => Kind::BootstrapRef,
-        [b'[', name @ .., b']'] if all_in(name, IN_REF) => Kind::Ref,
+        [b'L', name @ .., b':'] if are_all(name, is_in_label) => Kind::Label,
+        [b'.', name @ ..] if are_all(name, is_in_label) && name[0].is_ascii_alphabetic() => Kind::Directive,
+        [b'[', b'b', b's', b':', name @ .., b']'] if are_all(name, is_in_ref) => Kind::BootstrapRef,
+        [b'[', name @ .., b']'] if are_all(name, is_in_ref) => Kind::Ref,
         [b'0'..=b'9' | b'+' | b'-', ..] => Kind::Number,
         [b'=' | b':'] => Kind::Mark,
         _ => Kind::Invalid,
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn words_have_the_characters_of_the_grammar() {
+        for byte in 0..=u8::MAX {
+            assert_eq!(is_in_word(byte), byte.is_ascii_alphanumeric() || b"_$;/[()<>*+-".contains(&byte), "{byte}");
+        }
     }
 }

@@ -22,8 +22,10 @@ pub(crate) const MAX_FLOW_EDGES: usize = 1 << 21;
 /// The most types kept for all the frames of one method.
 pub(crate) const MAX_FRAME_TYPES: usize = 1 << 24;
 
-/// The most types compared or copied while one method is verified.
-pub(crate) const MAX_VERIFY_STEPS: usize = 1 << 29;
+/// The work that verifying one class may take, counted in types compared or copied: this much, and
+/// [`STEPS_PER_INSTRUCTION`] more for each of its instructions.
+pub(crate) const FREE_STEPS: usize = 1 << 28;
+pub(crate) const STEPS_PER_INSTRUCTION: usize = 1 << 10;
 
 /// The longest chain of superclasses. It also ends a circular one.
 pub(crate) const MAX_SUPERCLASSES: usize = 1000;

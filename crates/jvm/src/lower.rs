@@ -11,9 +11,14 @@ const EXACT_ROUNDS: usize = 16;
 /// No instruction grows fourfold, so a jump this short stays in reach whatever else is widened.
 const ALWAYS_IN_REACH: usize = 1 << 13;
 
+/// The size of the longest instruction that is not a switch.
+const MAX_PLAIN_SIZE: usize = 6;
+
 pub(crate) fn widen(code: &mut Code<'_>, slots: &mut Slots, pool: &Pool<'_>) {
     widen_loads(code, slots, pool);
-    widen_jumps(code);
+    if !code.switches.is_empty() || code.instructions.len() * MAX_PLAIN_SIZE > ALWAYS_IN_REACH {
+        widen_jumps(code);
+    }
 }
 
 /// Makes each `ldc` an `ldc_w` if no low slot is left for its constant.

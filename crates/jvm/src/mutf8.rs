@@ -25,30 +25,29 @@ pub(crate) fn push_unit(bytes: &mut Vec<u8>, unit: u16) {
     }
 }
 
-/// The UTF-16 code units of `bytes`, if encoding them again gives the same bytes.
-pub(crate) fn units(mut bytes: &[u8]) -> Option<Vec<u16>> {
-    let mut units = Vec::with_capacity(bytes.len());
+/// The UTF-16 code units of `bytes`, with `None` for each byte that is not part of the one right encoding of a unit.
+pub(crate) fn units(mut bytes: &[u8]) -> impl Iterator<Item = Option<u16>> {
     let bits = |byte: u8, mask: u8, shift: u32| u16::from(byte & mask) << shift;
-    while !bytes.is_empty() {
+    std::iter::from_fn(move || {
         let (unit, length) = match *bytes {
-            [only @ 1..0x80, ..] => (u16::from(only), 1),
-            [0xC0, 0x80, ..] => (0, 2),
-            [high @ 0xC2..0xE0, low @ 0x80..0xC0, ..] => (bits(high, 0x1F, 6) | bits(low, 0x3F, 0), 2),
-            [0xE0, ..0xA0, ..] => return None,
+            [] => return None,
+            [only @ 1..0x80, ..] => (Some(u16::from(only)), 1),
+            [0xC0, 0x80, ..] => (Some(0), 2),
+            [high @ 0xC2..0xE0, low @ 0x80..0xC0, ..] => (Some(bits(high, 0x1F, 6) | bits(low, 0x3F, 0)), 2),
+            [0xE0, ..0xA0, ..] => (None, 1),
             [high @ 0xE0..0xF0, middle @ 0x80..0xC0, low @ 0x80..0xC0, ..] => {
-                (bits(high, 0x0F, 12) | bits(middle, 0x3F, 6) | bits(low, 0x3F, 0), 3)
+                (Some(bits(high, 0x0F, 12) | bits(middle, 0x3F, 6) | bits(low, 0x3F, 0)), 3)
             }
-            _ => return None,
+            _ => (None, 1),
         };
-        units.push(unit);
         bytes = &bytes[length..];
-    }
-    Some(units)
+        Some(unit)
+    })
 }
 
 /// The text of `bytes`, unless they are damaged or hold half a surrogate pair.
 pub(crate) fn decode(bytes: &[u8]) -> Option<String> {
-    String::from_utf16(&units(bytes)?).ok()
+    String::from_utf16(&units(bytes).collect::<Option<Vec<_>>>()?).ok()
 }
 
 /// The text of `bytes`, with U+FFFD for what cannot be decoded.
@@ -72,13 +71,13 @@ mod tests {
     fn every_unit_comes_back() {
         let mut bytes = Vec::new();
         (0..=u16::MAX).for_each(|unit| push_unit(&mut bytes, unit));
-        assert_eq!(units(&bytes), Some((0..=u16::MAX).collect()));
+        assert!(units(&bytes).eq((0..=u16::MAX).map(Some)));
     }
 
     #[test]
     fn other_spellings_are_not_decoded() {
         for bytes in [&b"\0"[..], b"\xC1\x81", b"\xC0\x81", b"\xE0\x80\x80", b"\xE2\x82", "😀".as_bytes(), b"\x80"] {
-            assert_eq!(units(bytes), None, "{bytes:?}");
+            assert_eq!(units(bytes).next(), Some(None), "{bytes:?}");
         }
     }
 }

@@ -20,7 +20,7 @@ impl<'a> Parser<'a> {
         match self.token.kind {
             Kind::Label => true,
             Kind::Word => Opcode::named(self.token.text).is_some(),
-            _ => matches!(self.token.text, ".limit" | ".catch"),
+            _ => matches!(self.token.text, ".limit" | ".catch" | ".stack"),
         }
     }
 

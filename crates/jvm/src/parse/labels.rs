@@ -12,6 +12,10 @@ const REUSED_CAPACITY: usize = 1024;
 pub(super) struct Labels<'a> {
     pub(super) is_in_code: bool,
     by_name: HashMap<&'a str, Label>,
+    /// Disassemblers name every instruction by its offset, and those labels are found here without hashing.
+    by_number: Vec<Option<Label>>,
+    /// The places of `by_number` that are in use.
+    numbers: Vec<usize>,
     entries: Vec<Entry<'a>>,
 }
 
@@ -25,10 +29,22 @@ struct Entry<'a> {
 
 impl<'a> Labels<'a> {
     pub(super) fn named(&mut self, name: &'a str, at: u32) -> Label {
-        *self.by_name.entry(name).or_insert_with(|| {
+        let mut add = || {
             self.entries.push(Entry { name, index: NOWHERE, at });
             Label(self.entries.len() as u32 - 1)
-        })
+        };
+        match number_of(name).map(usize::from) {
+            Some(number) => {
+                if self.by_number.len() <= number {
+                    self.by_number.resize(2 * number + 1, None);
+                }
+                *self.by_number[number].get_or_insert_with(|| {
+                    self.numbers.push(number);
+                    add()
+                })
+            }
+            None => *self.by_name.entry(name).or_insert_with(add),
+        }
     }
 
     pub(super) fn unnamed(&mut self, index: usize) -> Label {
@@ -58,7 +74,16 @@ impl<'a> Labels<'a> {
         }
         self.is_in_code = false;
         self.by_name.clear();
+        self.numbers.drain(..).for_each(|number| self.by_number[number] = None);
         self.by_name.shrink_to(REUSED_CAPACITY);
         self.entries.drain(..).map(|entry| entry.index).collect()
+    }
+}
+
+/// The number in a name such as `L42`, if it could be an offset and is spelled in the usual way.
+fn number_of(name: &str) -> Option<u16> {
+    match name.as_bytes() {
+        [b'L', b'0'] | [b'L', b'1'..=b'9', ..] => name[1..].parse().ok(),
+        _ => None,
     }
 }

@@ -15,6 +15,9 @@ use crate::lex::Kind;
 use crate::model::{Attribute, Body, Class, Header, Member, Version};
 use crate::pool::Tag;
 
+/// Room for this many constants spares most classes from growing their table.
+const USUAL_CONSTANTS: usize = 400;
+
 impl<'a> Parser<'a> {
     /// The next class that makes sense as a whole. Any lines of it that have mistakes are reported and left out.
     pub(crate) fn next_class(&mut self) -> Option<Class<'a>> {
@@ -33,6 +36,7 @@ impl<'a> Parser<'a> {
     }
 
     fn whole_class(&mut self) -> Option<Class<'a>> {
+        self.class.pool.floating.reserve(USUAL_CONSTANTS);
         let errors = self.report.errors();
         let mut class = Class { header: self.header(), ..Class::default() };
         self.class.is_broken = self.report.errors() > errors;

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 use std::ops::Range;
 
 use super::pins::Pin;
-use super::text::{Text, push_literal};
+use super::text::{Text, is_bare, push_string};
 use crate::limits::MAX_U16;
 use crate::literal::{DOUBLE_NAN, FLOAT_NAN};
 use crate::model::Class;
@@ -36,9 +36,9 @@ pub(crate) struct Printer<'c> {
     pub(super) mode: Mode,
     pub(super) class: &'c Class<'c>,
     pool: &'c Pool<'c>,
-    slots: Vec<SlotState>,
-    /// Each Utf8 constant that has been needed, as it is written.
-    literals: String,
+    slots: Vec<SlotState<'c>>,
+    /// Each Utf8 constant that has been needed and is no word, as it is written.
+    strings: Vec<u8>,
     inline_arguments: Vec<usize>,
     /// The references printed that still need a definition, each with whether it was by slot.
     undefined: BTreeSet<(Ref, bool)>,
@@ -46,18 +46,18 @@ pub(crate) struct Printer<'c> {
 }
 
 #[derive(Clone, Default)]
-struct SlotState {
+struct SlotState<'c> {
     pin: Pin,
-    /// Where its text is in `literals`, once it is there.
-    literal: Range<usize>,
-    is_word: bool,
+    /// How its text is written, once that has been needed.
+    literal: Option<Literal<'c>>,
     uses: usize,
 }
 
-/// Text that may be printed inline.
-struct Literal {
-    range: Range<usize>,
-    is_word: bool,
+#[derive(Clone)]
+enum Literal<'c> {
+    Word(&'c [u8]),
+    /// Its place in `strings`, quotes and all.
+    String(Range<usize>),
 }
 
 impl<'c> Printer<'c> {
@@ -82,7 +82,7 @@ impl<'c> Printer<'c> {
             class,
             pool,
             slots,
-            literals: String::new(),
+            strings: Vec::new(),
             inline_arguments,
             undefined,
             depth: 0,
@@ -121,35 +121,47 @@ impl<'c> Printer<'c> {
 
     /// The text of a Utf8 constant if this use of it is to be inline.
     #[inline]
-    fn literal(&mut self, reference: Ref) -> Option<Literal> {
+    fn literal(&mut self, reference: Ref) -> Option<Literal<'c>> {
         let Place::Slot(slot) = reference.place() else { return None };
         let state = self.slots.get_mut(usize::from(slot)).filter(|_| self.mode != Mode::Exact)?;
-        if state.literal.is_empty() {
-            let start = self.literals.len();
-            state.is_word = push_literal(&mut self.literals, self.pool.utf8(reference)?);
-            state.literal = start..self.literals.len();
+        if state.literal.is_none() {
+            let (text, start) = (self.pool.utf8(reference)?, self.strings.len());
+            state.literal = Some(if is_bare(text) {
+                Literal::Word(text)
+            } else {
+                push_string(&mut self.strings, text);
+                Literal::String(start..self.strings.len())
+            });
         }
         state.uses += 1;
-        let length = state.literal.len() - if state.is_word { 0 } else { "''".len() };
-        let is_inline = length < SHORT_TEXT
-            || length < VERY_LONG_TEXT && state.uses <= INLINE_USES
-            || self.mode == Mode::Resolved && !self.text.has_overflowed;
-        is_inline.then(|| Literal { range: state.literal.clone(), is_word: state.is_word })
+        state.literal.clone().filter(|literal| {
+            let length = match literal {
+                Literal::Word(word) => word.len(),
+                Literal::String(range) => range.len() - "''".len(),
+            };
+            length < SHORT_TEXT
+                || length < VERY_LONG_TEXT && state.uses <= INLINE_USES
+                || self.mode == Mode::Resolved && !self.text.has_overflowed
+        })
     }
 
-    /// Prints `reference` as its `text`, if that is to be inline. Otherwise it gets a name.
+    /// Prints `reference` as its `text`, if that is to be inline, and tells whether it was.
     #[inline]
     fn as_text(&mut self, reference: Ref, text: Ref) -> bool {
-        let Some(literal) = self.literal(text) else {
-            let is_too_long = self.movable(text).is_some_and(|text| text.tag() == Some(Tag::Utf8));
-            if is_too_long || reference != text {
-                self.by_name(reference)
-            } else {
-                self.by_slot(reference)
+        let literal = match self.literal(text) {
+            Some(Literal::Word(word)) => word,
+            Some(Literal::String(range)) => &self.strings[range],
+            None => {
+                let is_too_long = self.movable(text).is_some_and(|text| text.tag() == Some(Tag::Utf8));
+                if is_too_long || reference != text {
+                    self.by_name(reference)
+                } else {
+                    self.by_slot(reference)
+                }
+                return false;
             }
-            return false;
         };
-        self.text.word(&self.literals[literal.range]).check_length();
+        self.text.word(literal).check_length();
         true
     }
 
@@ -188,10 +200,8 @@ impl<'c> Printer<'c> {
     pub(super) fn value(&mut self, reference: Ref) {
         match self.movable(reference) {
             Some(&Constant::Named(Tag::String, text)) => match self.literal(text) {
-                Some(Literal { range, is_word: true }) => {
-                    self.text.word("\"").out.extend([&self.literals[range], "\""])
-                }
-                Some(Literal { range, .. }) => _ = self.text.word(&self.literals[range]),
+                Some(Literal::Word(word)) => self.text.word("\"").out.extend(word.iter().chain(b"\"")),
+                Some(Literal::String(range)) => _ = self.text.word(&self.strings[range]),
                 None => self.by_name(reference),
             },
             Some(number @ (Constant::Int(_) | Constant::Float(_) | Constant::Long(_) | Constant::Double(_))) => {
@@ -235,7 +245,8 @@ impl<'c> Printer<'c> {
         let is_exact = self.mode == Mode::Exact;
         self.depth += 1;
         match *constant {
-            Constant::Utf8(ref bytes) => _ = push_literal(&mut self.text.word("").out, bytes),
+            Constant::Utf8(ref bytes) if is_bare(bytes) => _ = self.text.word(bytes),
+            Constant::Utf8(ref bytes) => push_string(&mut self.text.word("").out, bytes),
             Constant::Int(value) => _ = self.text.integer(value),
             Constant::Long(value) => _ = self.text.affixed("", value, "L"),
             Constant::Float(bits) => {

@@ -11,7 +11,8 @@ const INDENT: usize = 4;
 
 #[derive(Default)]
 pub(super) struct Text {
-    pub(super) out: String,
+    /// All ASCII. It is made a string only at the end, which is cheaper than checking each piece.
+    pub(super) out: Vec<u8>,
     indent: usize,
     /// Whether the next word starts its line, and so needs no space before it.
     is_at_start: bool,
@@ -26,15 +27,15 @@ impl Text {
         self.blank_line();
         let start = self.out.len();
         if let Some(label) = label {
-            self.out.push('L');
-            self.out.push_str(itoa::Buffer::new().format(label));
-            self.out.push_str(": ");
+            self.out.push(b'L');
+            self.out.extend_from_slice(itoa::Buffer::new().format(label).as_bytes());
+            self.out.extend_from_slice(b": ");
         }
         let mut missing = self.indent.saturating_sub(self.out.len() - start);
         while missing > 0 && !self.has_overflowed {
             // Writing a fixed run and cutting it back is quicker than writing a run of any length.
             const SPACES: &str = "                ";
-            self.out.push_str(SPACES);
+            self.out.extend_from_slice(SPACES.as_bytes());
             self.out.truncate(self.out.len() - SPACES.len().saturating_sub(missing));
             missing = missing.saturating_sub(SPACES.len());
         }
@@ -51,7 +52,7 @@ impl Text {
     pub(super) fn blank_line(&mut self) {
         self.check_length();
         if !self.out.is_empty() {
-            self.out.push('\n');
+            self.out.push(b'\n');
         }
     }
 
@@ -66,7 +67,7 @@ impl Text {
     /// Takes what has been printed, leaving the start of a line.
     pub(super) fn take(&mut self) -> String {
         self.is_at_start = true;
-        std::mem::take(&mut self.out)
+        String::from_utf8(std::mem::take(&mut self.out)).expect("only ASCII is printed")
     }
 
     pub(super) fn indent(&mut self) {
@@ -84,11 +85,11 @@ impl Text {
     }
 
     #[inline]
-    pub(super) fn word(&mut self, word: &str) -> &mut Self {
+    pub(super) fn word(&mut self, word: impl AsRef<[u8]>) -> &mut Self {
         if !std::mem::take(&mut self.is_at_start) {
-            self.out.push(' ');
+            self.out.push(b' ');
         }
-        self.out.push_str(word);
+        self.out.extend_from_slice(word.as_ref());
         self
     }
 
@@ -101,8 +102,8 @@ impl Text {
     #[inline]
     pub(super) fn affixed(&mut self, before: &str, value: impl itoa::Integer, after: &str) -> &mut Self {
         self.word(before);
-        self.out.push_str(itoa::Buffer::new().format(value));
-        self.out.push_str(after);
+        self.out.extend_from_slice(itoa::Buffer::new().format(value).as_bytes());
+        self.out.extend_from_slice(after.as_bytes());
         self
     }
 
@@ -128,45 +129,43 @@ impl Text {
             (wide, None) if wide.is_nan() => "+NaN".to_owned(),
             _ => format!("{value:e}"),
         };
-        self.word(&text).out.push_str(suffix);
+        self.word(&text).out.extend_from_slice(suffix.as_bytes());
     }
 
     pub(super) fn bytes(&mut self, bytes: &[u8]) {
-        push_bytes(&mut self.word("").out, bytes, '\'');
+        push_bytes(&mut self.word("").out, bytes, b'\'');
     }
 }
 
-/// Appends `bytes` as a word if they make one, and otherwise as a string. Returns whether it was a word.
-pub(super) fn push_literal(out: &mut String, bytes: &[u8]) -> bool {
-    if let Some(word) = str::from_utf8(bytes).ok().filter(|word| lex::is_word(bytes) && flags::bit(word).is_none()) {
-        out.push_str(word);
-        return true;
-    }
-    let Some(units) = mutf8::units(bytes) else {
-        push_bytes(out, bytes, '"');
-        return false;
-    };
-    out.push('"');
-    for unit in units {
+/// Whether `bytes` can be printed without quotes wherever they stand.
+pub(super) fn is_bare(bytes: &[u8]) -> bool {
+    lex::is_word(bytes) && flags::bit(bytes).is_none()
+}
+
+/// Appends `bytes` as a string.
+pub(super) fn push_string(out: &mut Vec<u8>, bytes: &[u8]) {
+    let start = out.len();
+    out.push(b'"');
+    for unit in mutf8::units(bytes) {
+        let Some(unit) = unit else {
+            out.truncate(start);
+            return push_bytes(out, bytes, b'"');
+        };
         match u8::try_from(unit) {
-            Ok(byte @ (b'"' | b'\\')) => out.extend(['\\', byte.into()]),
-            Ok(byte @ b' '..=b'~') => out.push(byte.into()),
-            _ => push_hex(out, "\\u", &unit.to_be_bytes()),
+            Ok(byte @ (b'"' | b'\\')) => out.extend([b'\\', byte]),
+            Ok(byte @ b' '..=b'~') => out.push(byte),
+            _ => out.extend_from_slice([*b"\\u", hex((unit >> 8) as u8), hex(unit as u8)].as_flattened()),
         }
     }
-    out.push('"');
-    false
+    out.push(b'"');
 }
 
-fn push_bytes(out: &mut String, bytes: &[u8], quote: char) {
-    out.extend(['b', quote]);
-    bytes.iter().for_each(|&byte| push_hex(out, "\\x", &[byte]));
+fn push_bytes(out: &mut Vec<u8>, bytes: &[u8], quote: u8) {
+    out.extend([b'b', quote]);
+    bytes.iter().for_each(|&byte| out.extend_from_slice([*b"\\x", hex(byte)].as_flattened()));
     out.push(quote);
 }
 
-fn push_hex(out: &mut String, prefix: &str, bytes: &[u8]) {
-    out.push_str(prefix);
-    for digit in bytes.iter().flat_map(|byte| [byte >> 4, byte & 0xF]) {
-        out.push(b"0123456789ABCDEF"[usize::from(digit)].into());
-    }
+fn hex(byte: u8) -> [u8; 2] {
+    [byte >> 4, byte & 0xF].map(|digit| b"0123456789ABCDEF"[usize::from(digit)])
 }

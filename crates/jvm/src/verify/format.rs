@@ -16,8 +16,10 @@ pub(super) fn check(class: &Class<'_>, report: &mut Report<'_>) {
     if let Err(message) = header(class) {
         report.error(Fault::new(class.header.at, message));
     }
+    let has_raw_bootstraps =
+        class.attributes.iter().any(|it| it.kind.is_none() && is_named(it, BOOTSTRAP_METHODS.name, pool));
     for pinned in pool.slots.iter().chain(&pool.bootstraps).flatten() {
-        if let Err(message) = constant(&pinned.constant, class) {
+        if let Err(message) = constant(&pinned.constant, class, has_raw_bootstraps) {
             report.error(Fault::new(pinned.at, message));
         }
     }
@@ -68,7 +70,7 @@ fn header(class: &Class<'_>) -> Result<(), String> {
     require(!is_abstract || header.flags & FINAL == 0, || "a class cannot be both abstract and final".to_owned())
 }
 
-fn constant(constant: &Constant<'_>, class: &Class<'_>) -> Result<(), String> {
+fn constant(constant: &Constant<'_>, class: &Class<'_>, has_raw_bootstraps: bool) -> Result<(), String> {
     const MEMBERS: &[Tag] = &[Tag::Field, Tag::Method, Tag::InterfaceMethod];
     let pool = &class.pool;
     let part = |reference: Ref, tags: &[Tag]| {
@@ -81,16 +83,16 @@ fn constant(constant: &Constant<'_>, class: &Class<'_>) -> Result<(), String> {
     match *constant {
         // Until version 48 the JVM takes overlong sequences.
         Constant::Utf8(ref text) if class.header.version.major >= 48 => {
-            require(mutf8::units(text).is_some(), || "this text is not valid modified UTF-8".to_owned())
+            require(mutf8::units(text).all(|unit| unit.is_some()), || {
+                "this text is not valid modified UTF-8".to_owned()
+            })
         }
         Constant::Named(_, text) => part(text, &[Tag::Utf8]),
         Constant::Member(_, [owner, member]) => part(owner, &[Tag::Class]).and(part(member, &[Tag::NameAndType])),
         Constant::NameAndType(parts) => parts.into_iter().try_for_each(|text| part(text, &[Tag::Utf8])),
         Constant::Handle(kind, member) => part(member, if kind <= 4 { &MEMBERS[..1] } else { &MEMBERS[1..] }),
         Constant::Dynamic(_, [bootstrap, name_and_type]) => {
-            let is_raw =
-                class.attributes.iter().any(|it| it.kind.is_none() && is_named(it, BOOTSTRAP_METHODS.name, pool));
-            require(pool.get(bootstrap).is_some() || is_raw, || {
+            require(pool.get(bootstrap).is_some() || has_raw_bootstraps, || {
                 "this constant's bootstrap method does not exist".to_owned()
             })?;
             part(name_and_type, &[Tag::NameAndType])

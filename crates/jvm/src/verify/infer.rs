@@ -59,7 +59,7 @@ struct Inference<'i, 'm, 'h> {
 impl Inference<'_, '_, '_> {
     fn run(&mut self, block: &Block, mut state: State) -> Checked {
         let code = self.machine.code;
-        self.machine.spend(state.size() + block.instructions.len())?;
+        self.machine.spend(state.size())?;
         let mut have_locals_changed = true;
         for index in block.instructions.clone() {
             if have_locals_changed {

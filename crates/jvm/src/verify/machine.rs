@@ -5,7 +5,7 @@ use super::types::{Name, OBJECT, THROWABLE, Type, Types};
 use crate::descriptor::{self, Parameters};
 use crate::flags;
 use crate::instructions::Effect;
-use crate::limits::{MAX_FRAME_TYPES, MAX_U16, MAX_VERIFY_STEPS};
+use crate::limits::{FREE_STEPS, MAX_FRAME_TYPES, MAX_U16, STEPS_PER_INSTRUCTION};
 use crate::model::{Code, Handler, Header, Instruction, Member, Operand};
 use crate::pool::{Pool, Ref};
 use crate::report::Fault;
@@ -27,7 +27,6 @@ pub(crate) struct Machine<'m, 'h> {
     pub(crate) used: [usize; 2],
     /// Each class for want of which an assignment was taken on trust, and where that first happened.
     pub(crate) trusted: Vec<(Name, u32)>,
-    steps: usize,
     kept_types: usize,
     /// The instruction being run.
     pub(super) current: Instruction,
@@ -58,6 +57,7 @@ impl<'m, 'h> Machine<'m, 'h> {
     ) -> Checked<Self> {
         let this = pool.class_name(header.this).ok_or_else(|| Fault::new(method.at, "the class has no name"))?;
         let this = types.name(this);
+        types.steps_left += STEPS_PER_INSTRUCTION * code.instructions.len();
         let descriptor = pool.utf8(method.descriptor).filter(|descriptor| descriptor::is_method(descriptor));
         let descriptor = descriptor.ok_or_else(|| Fault::new(method.at, "the method's descriptor is malformed"))?;
         let &current = code.instructions.first().ok_or_else(|| Fault::new(code.at, "the code has no instructions"))?;
@@ -77,7 +77,6 @@ impl<'m, 'h> Machine<'m, 'h> {
             used: [0, entry.locals.len()],
             allowed: [MAX_U16; 2],
             trusted: Vec::new(),
-            steps: 0,
             kept_types: 0,
             pool,
             header,
@@ -100,11 +99,12 @@ impl<'m, 'h> Machine<'m, 'h> {
 
     /// Counts work towards its limit.
     pub(crate) fn spend(&mut self, steps: usize) -> Checked {
-        self.steps += steps;
-        if self.steps > MAX_VERIFY_STEPS {
-            return Err(
-                self.fault(format!("verifying this method takes more than the limit of {MAX_VERIFY_STEPS} steps"))
-            );
+        self.types.steps_left = self.types.steps_left.saturating_sub(steps);
+        if self.types.steps_left == 0 {
+            return Err(self.fault(format!(
+                "verifying this class takes more than the limit of {FREE_STEPS} steps, plus {STEPS_PER_INSTRUCTION} for \
+                 each instruction"
+            )));
         }
         Ok(())
     }
@@ -115,7 +115,7 @@ impl<'m, 'h> Machine<'m, 'h> {
         if self.kept_types > MAX_FRAME_TYPES {
             return Err(self.fault(format!("this method's frames hold more than the limit of {MAX_FRAME_TYPES} types")));
         }
-        Ok(())
+        self.spend(size_of::<Type>() * state.size())
     }
 
     /// Notes how much room `state` takes, which must be allowed.
@@ -162,6 +162,7 @@ impl<'m, 'h> Machine<'m, 'h> {
     pub(crate) fn execute(&mut self, index: usize, state: &mut State) -> Checked {
         let instruction = self.code.instructions[index];
         self.current = instruction;
+        self.spend(1)?;
         let (constant, local) = match instruction.operand {
             Operand::Constant(constant) | Operand::ConstantAndCount(constant, _) => (constant, 0),
             Operand::Local(local) | Operand::LocalAndStep(local, _) => (Ref::NONE, local),

@@ -3,7 +3,7 @@
 use indexmap::IndexMap;
 
 use crate::hierarchy::{ClassHeader, Hierarchy};
-use crate::limits::MAX_SUPERCLASSES;
+use crate::limits::{FREE_STEPS, MAX_SUPERCLASSES};
 use crate::mutf8;
 
 /// The type of a local or of a value on the stack. A long or double is one value, but two locals: itself, then `Top`.
@@ -78,12 +78,14 @@ pub(crate) struct Types<'h> {
     hierarchy: &'h dyn Hierarchy,
     /// The latest class for want of which an assignment was taken on trust.
     pub(crate) trusted: Option<Name>,
+    /// How much more work the class's methods may take.
+    pub(crate) steps_left: usize,
 }
 
 impl<'h> Types<'h> {
     /// The types for a class whose own header is `own`.
     pub(crate) fn new(hierarchy: &'h dyn Hierarchy, own: Option<ClassHeader>) -> Self {
-        let mut types = Self { names: IndexMap::default(), hierarchy, trusted: None };
+        let mut types = Self { names: IndexMap::default(), hierarchy, trusted: None, steps_left: FREE_STEPS };
         for name in ["java/lang/Object", "java/lang/Throwable", "java/lang/Cloneable", "java/io/Serializable"] {
             types.name(name.as_bytes());
         }
@@ -96,6 +98,7 @@ impl<'h> Types<'h> {
     }
 
     pub(crate) fn name(&mut self, text: &[u8]) -> Name {
+        self.steps_left = self.steps_left.saturating_sub(text.len());
         let index = self.names.get_index_of(text);
         Name(index.unwrap_or_else(|| self.names.insert_full(text.into(), Lookup::NotYet).0) as u32)
     }
@@ -186,8 +189,9 @@ impl<'h> Types<'h> {
             }
             (None, None) if one != OBJECT && other != OBJECT => {
                 let ((ours, our_missing), (theirs, their_missing)) = (self.ancestors(one), self.ancestors(other));
-                let common = ours.iter().find(|ancestor| theirs.contains(ancestor));
-                common.map_or(our_missing.or(their_missing).map_or(Ok(OBJECT), Err), |&common| Ok(common))
+                // Two chains that meet are the same from there on.
+                let shared = ours.iter().rev().zip(theirs.iter().rev()).take_while(|(ours, theirs)| ours == theirs);
+                shared.last().map(|(&common, _)| common).ok_or(our_missing.or(their_missing).unwrap_or(one))
             }
             _ => Ok(OBJECT),
         }
@@ -197,6 +201,7 @@ impl<'h> Types<'h> {
     fn ancestors(&mut self, mut class: Name) -> (Vec<Name>, Option<Name>) {
         let mut ancestors = vec![class];
         loop {
+            self.steps_left = self.steps_left.saturating_sub(1);
             match self.look_up(class) {
                 Lookup::Found { superclass: None, .. } => return (ancestors, None),
                 Lookup::Found { superclass: Some(superclass), .. } if ancestors.len() < MAX_SUPERCLASSES => {

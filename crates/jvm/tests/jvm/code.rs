@@ -134,3 +134,9 @@ fn tables_that_outgrow_their_counts_are_refused() {
         "room for 65535",
     );
 }
+
+#[test]
+fn labels_that_spell_one_number_differently_are_different() {
+    let lines = "L1: goto L01|L01: goto L65536|L65536: goto L65535|L65535: goto L1";
+    has(&printed(&code(lines)), "goto L3|goto L6|goto L9|goto L0");
+}

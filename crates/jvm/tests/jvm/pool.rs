@@ -126,3 +126,8 @@ fn holes_in_the_bootstrap_table_repeat_the_next_entry() {
     );
     has(&pool(&text), "bs:0=Bootstrap [6] :|bs:1=Bootstrap [7] :|bs:2=Bootstrap [8] [9] :|bs:3=Bootstrap [8] [9] :");
 }
+
+#[test]
+fn a_long_for_ldc_starts_at_the_very_first_free_slot() {
+    has(&pool(&code("ldc 3L").replace(".end class", ".const [6] = Int 1|.end class")), "1=Long 3L|3=Class");
+}
