@@ -191,7 +191,10 @@ impl<'h> Types<'h> {
                 let ((ours, our_missing), (theirs, their_missing)) = (self.ancestors(one), self.ancestors(other));
                 // Two chains that meet are the same from there on.
                 let shared = ours.iter().rev().zip(theirs.iter().rev()).take_while(|(ours, theirs)| ours == theirs);
-                shared.last().map(|(&common, _)| common).ok_or(our_missing.or(their_missing).unwrap_or(one))
+                match shared.last() {
+                    Some((&common, _)) => Ok(common),
+                    None => our_missing.or(their_missing).map_or(Ok(OBJECT), Err),
+                }
             }
             _ => Ok(OBJECT),
         }
