@@ -9,6 +9,7 @@ use super::attributes::AttributeList;
 use super::constants::Context;
 use super::instruction::FunctionPrinter;
 use super::names::Names;
+use super::repeats::Repeats;
 use super::survey::Survey;
 use super::{Printer, header, strings};
 use crate::attributes::Attr;
@@ -17,6 +18,7 @@ use crate::attributes::Attr;
 pub struct Listing<'c> {
     names: Names<'c>,
     printer: RefCell<Printer<'c>>,
+    repeats: RefCell<Repeats>,
 }
 
 /// One instruction of a [`Listing`].
@@ -35,7 +37,11 @@ impl<'c> Listing<'c> {
     /// Looks the chunk over once; functions are then listed on demand.
     pub fn new(chunk: &'c Chunk) -> Self {
         let printer = Printer::new(chunk);
-        Self { names: Names::new(chunk, &printer.strings), printer: RefCell::new(printer) }
+        Self {
+            names: Names::new(chunk, &printer.strings),
+            printer: RefCell::new(printer),
+            repeats: RefCell::new(Repeats::new()),
+        }
     }
 
     /// The identifier of a function, such as `P_main`; empty if there is no such function.
@@ -89,7 +95,7 @@ impl<'c> Listing<'c> {
         };
         write_header(&mut text, &mut function, index);
         function.constants.outline(&mut text, &mut function.context, chunk, by_slot);
-        function.write_body(&mut text);
+        function.write_body(&mut text, &mut self.repeats.borrow_mut());
 
         let slots = strings_of(proto).filter_map(StringRef::slot).filter(|&slot| printer.strings.is_pinned(slot));
         BTreeSet::from_iter(slots).into_iter().for_each(|slot| strings::declare(&mut text, chunk, slot));
