@@ -26,7 +26,7 @@ impl Arguments {
         reporter.deny_warnings(self.checks.deny_warnings);
         let name = Name::rewritten(Kind::LuauChunk, format!("v{}", self.target_version));
         self.paths.batch(&[Kind::LuauChunk]).run(reporter, |input, outputs| {
-            let chunk = self.checks.convert(self.checks.read(&input.bytes)?, self.target_version)?;
+            let chunk = self.checks.read_converted(&input.bytes, self.target_version)?;
             outputs.write(name.clone(), luau::write(&chunk)?);
             outputs.discard(chunk);
             Ok(())

@@ -32,7 +32,14 @@ impl Checks {
         if findings.is_empty() { Ok(chunk) } else { Err(locate(&findings, &chunk, bytes)?) }
     }
 
-    /// Converts a chunk that has passed. What one version's VMs bear, another's may not, so it must pass again.
+    /// Reads and converts a chunk. A sound result is all that matters, so the input is verified only to explain a failure.
+    pub(super) fn read_converted(self, bytes: &[u8], target: Version) -> Result<Chunk, Diagnostics> {
+        let is_verified_first = self.deny_warnings || bytes.first() == Some(&target.number());
+        let chunk = if is_verified_first { self.read(bytes)? } else { luau::read(bytes)? };
+        self.convert(chunk, target).map_err(|errors| self.read(bytes).err().unwrap_or(errors))
+    }
+
+    /// Converts a chunk. What one version's VMs bear, another's may not, so a new result must pass.
     pub(super) fn convert(self, chunk: Chunk, target: Version) -> Result<Chunk, Diagnostics> {
         let is_settled = self.no_verify || chunk.version == target;
         let chunk = luau::convert(chunk, target)?;

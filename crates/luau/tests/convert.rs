@@ -147,3 +147,30 @@ fn what_cannot_be_kept_is_refused_by_name() {
         );
     }
 }
+
+#[test]
+fn unsound_code_is_converted_or_refused_without_a_panic() {
+    let mut state = 1_u64;
+    let mut next = |below: usize| {
+        state = state.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1);
+        (state >> 33) as usize % below
+    };
+    let versions: Vec<_> = Version::all().collect();
+    let constants = [KEY, Constant::Nil, Constant::TableWithValues([(0, 1), (9, 0), (1, 99)].into())];
+    let mut converted = 0;
+    for _ in 0..30_000 {
+        let (source, target) = (versions[next(versions.len())], versions[next(versions.len())]);
+        let ops: Vec<_> = Op::ALL.iter().filter(|op| op.versions().contains(&source)).collect();
+        let mut old = chunk(source, &[], &constants);
+        for _ in 0..next(5) {
+            let [a, b, c, aux] = [(); 4].map(|()| [0, 0, 1, 2, 253, 255][next(6)]);
+            let instruction = Instruction::abc(*ops[next(ops.len())], a, b, c);
+            Instruction { aux: aux as i8 as u32, ..instruction }.append_to(&mut old.protos[0].code);
+        }
+        if let Ok(new) = convert(old, target) {
+            lasm_luau::write(&new).unwrap();
+            converted += 1;
+        }
+    }
+    assert!(converted > 10_000, "{converted}");
+}
