@@ -1,6 +1,8 @@
 //! The usual layout: blocks in layers, with the branches of a test side by side.
 
-use graphlay::{CrossPlacement, Direction, Effort, GraphBuilder, LayoutOptions, Node, Point, PortSides, Rect, Size};
+use graphlay::{
+    CrossPlacement, Direction, EdgeId, Effort, GraphBuilder, LayoutOptions, Node, NodeId, Point, PortSides, Rect, Size,
+};
 
 use super::model::{Edge, EdgeKind, Graph};
 use super::scene::{Route, Scene, caption_size};
@@ -17,31 +19,50 @@ pub(super) fn lay_out(graph: &Graph, sizes: &[Size]) -> Option<Scene> {
     }
     let mut builder = GraphBuilder::new();
     let blocks: Vec<_> = sizes.iter().map(|&size| builder.add_box(size)).collect();
-    // Each edge passes through a box of its own, so that its caption has room and lies on it.
-    for edge in &graph.edges {
-        let size = caption_size(&edge.caption);
-        let caption = builder.add_node(Node { size, port_sides: Some(PortSides::FacingOnly), ..Node::default() });
-        let reverse_for_ranking = order[edge.to] <= order[edge.from];
-        let weight = if reverse_for_ranking { 1.0 } else { weight(edge) };
-        for (from, to, weight) in [(blocks[edge.from], caption, 2.0 * weight), (caption, blocks[edge.to], weight)] {
-            let reverse_for_ranking = reverse_for_ranking && (edge.from != edge.to || from == caption);
-            builder.add_edge(graphlay::Edge { weight, reverse_for_ranking, ..graphlay::Edge::new(from, to) });
-        }
-    }
+    let parts: Vec<_> = graph.edges.iter().map(|edge| add_edge(&mut builder, edge, &blocks, &order)).collect();
     let layout = graphlay::layout(&builder.build(), &options()).ok()?;
 
-    let origin = layout.bounds.min;
-    let moved = |point: Point| Point::new((point.x - origin.x).round(), (point.y - origin.y).round());
-    let (blocks, captions) = layout.nodes.split_at(sizes.len());
-    let routes = captions.iter().zip(layout.edges.chunks(2)).map(|(caption, halves)| Route {
-        points: halves.iter().flat_map(|half| &half.points).copied().map(moved).collect(),
-        caption: moved(caption.center),
+    let middle = |parts: &Parts| match parts.caption {
+        Some(node) => layout.nodes[node.index()].center,
+        None => layout.edges[parts.lines[0].index()].label_anchor.unwrap_or(layout.bounds.min),
+    };
+    let captions = graph.edges.iter().zip(&parts);
+    let captions = captions.map(|(edge, parts)| Rect::from_center(middle(parts), caption_size(&edge.caption)));
+    let bounds = captions.fold(layout.bounds, Rect::union);
+    let moved = |point: Point| Point::new((point.x - bounds.min.x).round(), (point.y - bounds.min.y).round());
+    let routes = parts.iter().map(|parts| Route {
+        points: parts.lines.iter().flat_map(|line| &layout.edges[line.index()].points).copied().map(moved).collect(),
+        caption: moved(middle(parts)),
     });
+    let blocks = layout.nodes[..sizes.len()].iter();
     Some(Scene {
-        size: Size::new(layout.bounds.width().ceil(), layout.bounds.height().ceil()),
-        corners: blocks.iter().map(|block| moved(Rect::from_center(block.center, block.size).min)).collect(),
+        size: Size::new(bounds.width().ceil(), bounds.height().ceil()),
+        corners: blocks.map(|block| moved(Rect::from_center(block.center, block.size).min)).collect(),
         routes: routes.collect(),
     })
+}
+
+/// What stands for one edge in the layout.
+struct Parts {
+    lines: Vec<EdgeId>,
+    caption: Option<NodeId>,
+}
+
+/// An edge between two blocks passes through a box of its own, so that its caption has room and lies on it.
+fn add_edge(builder: &mut GraphBuilder, edge: &Edge, blocks: &[NodeId], order: &[usize]) -> Parts {
+    let (from, to, size) = (blocks[edge.from], blocks[edge.to], caption_size(&edge.caption));
+    if from == to {
+        let line = builder.add_edge(graphlay::Edge { label_size: Some(size), ..graphlay::Edge::new(from, to) });
+        return Parts { lines: vec![line], caption: None };
+    }
+    let caption = builder.add_node(Node { size, port_sides: Some(PortSides::FacingOnly), ..Node::default() });
+    let reverse_for_ranking = order[edge.to] < order[edge.from];
+    let weight = if reverse_for_ranking { 1.0 } else { weight(edge) };
+    // The first half is the heavier, which keeps the caption near the jump.
+    let lines = [(from, caption, 2.0 * weight), (caption, to, weight)].map(|(from, to, weight)| {
+        builder.add_edge(graphlay::Edge { weight, reverse_for_ranking, ..graphlay::Edge::new(from, to) })
+    });
+    Parts { lines: lines.into(), caption: Some(caption) }
 }
 
 /// Each block's place in an order that starts at the entry, and in which only the edges that close a loop go back.
@@ -94,5 +115,6 @@ fn options() -> LayoutOptions {
     (options.spacing.layer_gap, options.spacing.node_gap, options.spacing.dummy_gap) = (20.0, 24.0, 18.0);
     // There is room for an arrowhead after the last bend.
     options.routing.lane_gap = 12.0;
+    options.self_loops.size = 22.0;
     options
 }
