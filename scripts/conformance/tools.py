@@ -27,7 +27,7 @@ def check_insertions(tally: Tally, original: Path, folder: Path, suffix: str, in
     chooser, edited = random.Random(1), 0
     for file in sorted(folder.rglob(f"*{suffix}")):
         text = file.read_text()
-        if places := [found.start() for found in re.finditer(instruction, text, re.MULTILINE)]:
+        if places := [found.end() for found in re.finditer(instruction, text, re.MULTILINE)]:
             place = chooser.choice(places)
             file.write_text(f"{text[:place]}{added}\n{text[place:]}")
             edited += 1
@@ -110,6 +110,6 @@ def check_shell(tally: Tally, scratch: Path) -> None:
 def main(tally: Tally, scratch: Path) -> None:
     check_git(tally, scratch)
     check_shell(tally, scratch)
-    check_insertions(tally, CORPUS, scratch / "lasm", ".lasm", r"^    (?!CAPTURE)[A-Z]", 'LOADK R0, "new";')
-    check_insertions(tally, JAR, scratch / "j", ".j", r"^L\d+: +[a-z]", "sipush 1234")
+    check_insertions(tally, CORPUS, scratch / "lasm", ".lasm", r"^    (?=[A-Z])", 'LOADK R0, "new";')
+    check_insertions(tally, JAR, scratch / "j", ".j", r"^L\d+: +(?=[a-z])", "sipush 1234")
     check_pictures(tally, scratch)

@@ -68,9 +68,12 @@ fn hash(value: impl Hash) -> u64 {
 }
 
 impl Search<'_> {
+    /// Makes two functions partners, unless one has a partner already.
     fn join(&mut self, pair: [usize; 2]) {
-        self.sides.iter_mut().zip(pair).for_each(|(side, index)| side.is_paired[index] = true);
-        self.pairs.push(pair);
+        if self.sides.iter().zip(pair).all(|(side, index)| !side.is_paired[index]) {
+            self.sides.iter_mut().zip(pair).for_each(|(side, index)| side.is_paired[index] = true);
+            self.pairs.push(pair);
+        }
     }
 
     fn descend(&mut self) {
@@ -86,6 +89,9 @@ impl Search<'_> {
 
     /// Pairs what it can of these functions. If they `are_siblings`, their order is a clue too.
     fn pair_among(&mut self, mut candidates: [Vec<usize>; 2], are_siblings: bool) {
+        if are_siblings {
+            self.pair_unmoved(&candidates);
+        }
         self.keep_unpaired(&mut candidates);
         for clue in 0..CLUES {
             self.pair_by_clue(&candidates, clue);
@@ -102,6 +108,16 @@ impl Search<'_> {
     fn keep_unpaired(&self, candidates: &mut [Vec<usize>; 2]) {
         for (side, list) in self.sides.iter().zip(candidates) {
             list.retain(|&index| !side.is_paired[index]);
+        }
+    }
+
+    /// Pairs equal functions that are equally far from the start or the end. Otherwise, when one of several copies has
+    /// changed, the next copy would take its partner.
+    fn pair_unmoved(&mut self, [old, new]: &[Vec<usize>; 2]) {
+        for (&old, &new) in old.iter().zip(new).chain(old.iter().rev().zip(new.iter().rev())) {
+            if self.sides[0].clues[old][0] == self.sides[1].clues[new][0] {
+                self.join([old, new]);
+            }
         }
     }
 
@@ -134,10 +150,6 @@ impl Search<'_> {
             }
         }
         likely.sort_unstable();
-        for (_, [old, new]) in likely {
-            if !self.sides[0].is_paired[old] && !self.sides[1].is_paired[new] {
-                self.join([old, new]);
-            }
-        }
+        likely.into_iter().for_each(|(_, pair)| self.join(pair));
     }
 }

@@ -104,6 +104,15 @@ fn a_new_function_leaves_the_others_paired() {
 }
 
 #[test]
+fn of_equal_functions_only_the_changed_one_shows() {
+    let copies = String::from_iter((0..3).map(|n| format!("@anonymous function f{n}() RETURN R0, 0; end\n")));
+    let old = copies + "function main() DUPCLOSURE R0, f0; DUPCLOSURE R1, f1; DUPCLOSURE R2, f2; end";
+    for header in ["f0()", "f1()", "f2()"] {
+        assert_eq!(changes(&old, &edited(&old, header, &format!("{header} NOP;"))), ["+NOP;"]);
+    }
+}
+
+#[test]
 fn a_constant_that_goes_by_a_name_is_still_compared() {
     let long = "x".repeat(20_000);
     let bodies = [
