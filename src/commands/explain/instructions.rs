@@ -1,10 +1,19 @@
 //! The pages on instructions, which come from the instruction tables.
 
 use lasm_luau::Op;
+use lasm_reggie::instructions::{Opcode as ReggieOpcode, OperandKind};
+
+/// What the holes in the spelling of a Reggie instruction stand for.
+const HOLES: [(&str, &str); 4] = [
+    ("{T}", "a type"),
+    ("{R}", "a register with its type, such as `LD3`"),
+    ("{r}", "a register without its type, such as `L3`"),
+    ("{n}", "the number of an argument register"),
+];
 
 /// The page on one instruction.
 pub(super) struct Page {
-    pub(super) name: String,
+    pub(super) name: &'static str,
     pub(super) machine: &'static str,
     /// How it is written.
     synopsis: String,
@@ -19,22 +28,49 @@ impl Page {
 
 /// Every page, those of one machine together.
 pub(super) fn pages() -> impl Iterator<Item = Page> {
-    luau().chain(jvm())
+    luau().chain(jvm()).chain(reggie())
+}
+
+/// The pages on what may be meant by `name`. Machines share some: `RETURN` is Luau's alone, but `return` is anyone's.
+pub(super) fn find(name: &str) -> Vec<Page> {
+    if Op::from_name(name).is_some() {
+        return luau().filter(|page| page.name == name).collect();
+    }
+    let spelling = ReggieOpcode::from_mnemonic(name).map(|opcode| opcode.row().spelling);
+    pages().filter(|page| page.name.eq_ignore_ascii_case(name) || Some(page.name) == spelling).collect()
 }
 
 fn luau() -> impl Iterator<Item = Page> {
     Op::ALL.iter().filter_map(|op| {
         let description = lasm_lang::analysis::describe_instruction(op.name())?;
         let (synopsis, markdown) = (description.code, description.markdown);
-        Some(Page { name: op.name().to_owned(), machine: "Luau", synopsis, markdown })
+        Some(Page { name: op.name(), machine: "Luau", synopsis, markdown })
     })
 }
 
 fn jvm() -> impl Iterator<Item = Page> {
     lasm_jvm::Opcode::all().iter().map(|opcode| Page {
-        name: opcode.name().to_owned(),
+        name: opcode.name(),
         machine: "JVM",
         synopsis: format!("{} {}", opcode.name(), opcode.operands()).trim_end().to_owned(),
         markdown: format!("{}.\n\nOpcode {1} (0x{1:02X}).", opcode.summary(), opcode.number()),
+    })
+}
+
+fn reggie() -> impl Iterator<Item = Page> {
+    ReggieOpcode::ALL.iter().map(|opcode| opcode.row()).map(|row| {
+        let holes = HOLES.iter().filter(|(hole, _)| row.spelling.contains(hole));
+        let mut facts = Vec::from_iter(holes.map(|(hole, meaning)| format!("`{hole}` is {meaning}.")));
+        if !facts.is_empty() {
+            let types = Vec::from_iter(row.types.chars().map(String::from));
+            facts.push(format!("It takes the type {}.", types.join(" or ")));
+        }
+        facts.push(format!("It is {} the specification.", if row.added { "an addition to" } else { "part of" }));
+        let synopsis = match row.operand {
+            OperandKind::None => row.spelling.to_owned(),
+            operand => format!("{} {}", row.spelling, format!("{operand:?}").to_uppercase()),
+        };
+        let markdown = format!("{}\n\n{}", row.summary, facts.join("\n"));
+        Page { name: row.spelling, machine: "Reggie", synopsis, markdown }
     })
 }

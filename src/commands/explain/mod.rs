@@ -52,16 +52,12 @@ fn find(name: &str) -> Result<String, Box<Diagnostic>> {
     if let Some((name, body)) = pages().find(|(known, _)| known.eq_ignore_ascii_case(name)) {
         return Ok(format!("{name}\n\n{}", for_terminal(body)));
     }
-    // Machines share some names. `RETURN` is Luau's alone, but `return` may be anyone's.
-    let all = Vec::from_iter(instructions::pages());
-    let is_exact = !name.contains(char::is_lowercase) && all.iter().any(|page| page.name == name);
-    let found =
-        all.iter().filter(|page| if is_exact { page.name == name } else { page.name.eq_ignore_ascii_case(name) });
-    let texts = Vec::from_iter(found.map(instructions::Page::text));
+    let texts = Vec::from_iter(instructions::find(name).iter().map(instructions::Page::text));
     if !texts.is_empty() {
         return Ok(texts.join("\n"));
     }
-    let help = match lasm_base::closest(name, pages().map(|(name, _)| name).chain(all.iter().map(|page| &*page.name))) {
+    let names = pages().map(|(name, _)| name).chain(instructions::pages().map(|page| page.name));
+    let help = match lasm_base::closest(name, names) {
         Some(close) => format!("did you mean `{close}`?"),
         None => "`lasm explain` lists the pages".to_owned(),
     };

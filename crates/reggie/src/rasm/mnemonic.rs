@@ -18,6 +18,13 @@ pub(super) struct Mnemonic {
 #[derive(Clone, Copy, Debug)]
 pub(super) struct RegisterName(pub(super) Option<Type>, pub(super) Register);
 
+impl Opcode {
+    /// The opcode that a mnemonic such as `F_add_L2` spells.
+    pub fn from_mnemonic(text: &str) -> Option<Self> {
+        Mnemonic::parse(text).map(|mnemonic| mnemonic.opcode)
+    }
+}
+
 impl Mnemonic {
     /// Reads a mnemonic. Its type may be one that the instruction does not take.
     pub(super) fn parse(text: &str) -> Option<Self> {
