@@ -8,7 +8,7 @@ use crate::batch::Batch;
 use crate::files::Kind;
 use crate::report::Reporter;
 
-const KINDS: &[Kind] = &[Kind::Lasm, Kind::LuauChunk, Kind::LuauSource, Kind::JvmAssembly, Kind::Class];
+const KINDS: &[Kind] = &[Kind::Lasm, Kind::LuauChunk, Kind::LuauSource, Kind::JvmAssembly, Kind::Class, Kind::Rasm];
 
 #[derive(Debug, clap::Args)]
 pub(crate) struct Arguments {
@@ -42,6 +42,7 @@ impl Arguments {
                 Kind::Lasm => lasm.assemble(input)?.warnings,
                 Kind::LuauChunk => verification::check(&input.bytes)?,
                 Kind::LuauSource => verification::check(&luau::compile(input, &compiler)?)?,
+                Kind::Rasm => return lasm_reggie::Chunk::assemble(&input.text()?, &input.name).map(drop),
                 _ => return jvm.check(input, outputs),
             };
             outputs.report(findings);

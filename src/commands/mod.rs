@@ -47,7 +47,7 @@ pub(crate) enum Command {
     Dis(dis::Arguments),
     /// Verify sources and binaries without writing anything
     Check(check::Arguments),
-    /// Run LASM, a chunk or Luau source on the embedded Luau VM
+    /// Run LASM, a chunk or Luau source on the embedded Luau VM, or .rasm on Reggie
     Run(run::Arguments),
     /// Compile Luau source to a chunk
     Compile(compile::Arguments),

@@ -14,7 +14,8 @@ use crate::native::{Call, Result, Vm};
 const MAX_STEPS: u64 = 200_000_000;
 
 /// Without fusing, values linger in accumulators, and what was loaded from where is not known.
-const UNFUSED_DIFFER: [&str; 3] = ["2_10_collection", "2_7_errors", "5_9_debug"];
+const UNFUSED_DIFFER: [&str; 5] =
+    ["2_10_collection", "2_10_finalizers", "2_7_errors", "5_9_debug", "5_9_debug_corners"];
 
 /// What happens to each case between its text and its run.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -1,8 +1,9 @@
-//! `lasm run`: LASM, a chunk or Luau source on the embedded VM.
+//! `lasm run`: LASM, a chunk or Luau source on the embedded VM, and Reggie assembly on Reggie.
 
 mod console;
 mod host;
 mod program;
+mod reggie;
 mod supervise;
 mod trace;
 
@@ -20,12 +21,12 @@ use self::trace::{TraceArguments, Tracer};
 use super::lasm::{Assembler, AssemblerArguments};
 use super::luau::CompilerArguments;
 use super::verification::Checks;
-use crate::files::{Input, reason};
+use crate::files::{Input, Kind, reason};
 use crate::report::Reporter;
 
 #[derive(Debug, clap::Args)]
 pub(crate) struct Arguments {
-    /// A LASM file, a chunk or Luau source, or - for standard input
+    /// A LASM file, a chunk, Luau source or Reggie assembly, or - for standard input
     input: PathBuf,
 
     /// What the program gets as `...`
@@ -73,7 +74,10 @@ impl Arguments {
     }
 
     fn execute(&self, reporter: &Reporter) -> Result<(), Diagnostics> {
-        let input = Input::read(&self.input, program::KINDS)?;
+        let input = Input::read(&self.input, &[program::KINDS, &[Kind::Rasm]].concat())?;
+        if input.kind == Kind::Rasm {
+            return self.execute_on_reggie(&input, reporter);
+        }
         let (compiler, is_traced) = (self.compiler.options(), self.trace.is_on());
         let checks = self.checks;
         reporter.deny_warnings(checks.deny_warnings);
@@ -105,14 +109,7 @@ impl Arguments {
         if let Some(tracer) = host.tracer {
             reporter.report(&input.name, &tracer.finish());
         }
-        match (ended, console.finish()) {
-            (_, Err(error)) if error.kind() == std::io::ErrorKind::BrokenPipe => Ok(()),
-            (_, Err(error)) => {
-                Err(Diagnostic::error(format!("cannot write standard output: {}", reason(&error))).into())
-            }
-            (Err(error), _) => Err(Diagnostic::error(format!("cannot start the VM: {}", reason(&error))).into()),
-            (Ok(result), _) => result.map_err(|error| self.explain(&error).into()),
-        }
+        conclude(ended.map(|result| result.map_err(|error| self.explain(&error).into())), &console)
     }
 
     fn options(&self) -> RunOptions {
@@ -130,9 +127,7 @@ impl Arguments {
     fn explain(&self, error: &RunError) -> Diagnostic {
         let diagnostic = match (error.cause, self.max_memory) {
             (Cause::Stopped, _) => self.timed_out(),
-            (Cause::OutOfMemory, Some(mib)) => Diagnostic::error(format!(
-                "not enough memory: the program passed the limit of {mib} MiB (--max-memory)"
-            )),
+            (Cause::OutOfMemory, Some(mib)) => out_of_memory(mib),
             _ => Diagnostic::error(&error.message),
         };
         if error.traceback.is_empty() {
@@ -147,6 +142,20 @@ impl Arguments {
         let seconds = self.timeout.unwrap_or_default().as_secs_f64();
         Diagnostic::error(format!("the program timed out after {seconds} s (--timeout)"))
     }
+}
+
+/// What to report once the VM's thread has ended, or has failed to start.
+fn conclude(ended: std::io::Result<Result<(), Diagnostics>>, console: &Console) -> Result<(), Diagnostics> {
+    match (ended, console.finish()) {
+        (_, Err(error)) if error.kind() == std::io::ErrorKind::BrokenPipe => Ok(()),
+        (_, Err(error)) => Err(Diagnostic::error(format!("cannot write standard output: {}", reason(&error))).into()),
+        (Err(error), _) => Err(Diagnostic::error(format!("cannot start the VM: {}", reason(&error))).into()),
+        (Ok(result), _) => result,
+    }
+}
+
+fn out_of_memory(mib: u32) -> Diagnostic {
+    Diagnostic::error(format!("not enough memory: the program passed the limit of {mib} MiB (--max-memory)"))
 }
 
 fn parse_seconds(text: &str) -> Result<Duration, &'static str> {

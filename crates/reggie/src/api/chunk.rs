@@ -5,6 +5,7 @@ use std::fmt;
 use lasm_base::Diagnostics;
 
 use super::error::{Error, ErrorKind, Result};
+use crate::instructions::Opcode;
 use crate::library::{after_shebang, module_of_chunk};
 use crate::model::Module;
 
@@ -29,6 +30,11 @@ impl Chunk {
     /// Assembles and verifies Reggie assembly. Messages call it `file`.
     pub fn assemble(text: &str, file: &str) -> std::result::Result<Self, Diagnostics> {
         crate::rasm::assemble(file, text).map(Self)
+    }
+
+    /// The opcode of each instruction, function by function.
+    pub fn opcodes(&self) -> impl Iterator<Item = Opcode> {
+        self.0.functions.iter().flat_map(|function| &function.code).map(|instruction| instruction.opcode)
     }
 
     /// What `string.dump` gives.

@@ -217,6 +217,11 @@ impl<'a> Call<'a> {
         if bytes > crate::limits::MAX_STRING_BYTES { Err(Throw::Memory) } else { self.machine().heap.admit(bytes) }
     }
 
+    /// Brings the next collection closer, as an allocation of that many bytes would.
+    pub(crate) fn charge(&self, bytes: usize) {
+        self.machine().heap.charge(bytes);
+    }
+
     /// Counts work toward the step limit.
     #[inline]
     pub(crate) fn spend(&self, steps: usize) -> Result<()> {

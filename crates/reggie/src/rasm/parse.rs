@@ -119,8 +119,7 @@ fn look_up(token: Token<'_>) -> Result<Mnemonic, Mistake> {
             let stem = text.trim_end_matches(|character: char| character.is_ascii_digit());
             if Mnemonic::parse(&format!("{stem}0")).is_some() && stem != text {
                 let last = NOMINAL_REGISTERS - 1;
-                let help =
-                    format!("R registers go up to {last} and continue at ExtR0; L registers go up to {}", u16::MAX);
+                let help = format!("R registers go up to {last} and continue at ExtR0");
                 return Err(Mistake { help: Some(help), ..Mistake::new(span, "there is no register of this number") });
             }
             let mnemonics: Vec<_> =

@@ -7,7 +7,7 @@ use std::io::{self, SeekFrom};
 
 use self::read::Format;
 pub(crate) use self::stream::Streams;
-use self::stream::{Buffering, SharedStream, Stream};
+use self::stream::{BUFFER_BYTES, Buffering, SharedStream, Stream};
 use super::state::Slot;
 use super::system::{describe, return_failure, return_outcome};
 use crate::native::{Call, Result, Value};
@@ -63,6 +63,8 @@ pub(crate) fn streams<'c>(cx: &'c Call<'_>) -> std::cell::RefMut<'c, Streams> {
 }
 
 fn new_file<'c>(cx: &'c Call<'_>, stream: Stream) -> Value<'c> {
+    // Files that scripts forget to close must be collected before the system runs out of descriptors.
+    cx.charge(BUFFER_BYTES);
     let stream = streams(cx).share(stream);
     cx.new_userdata(stream, Slot::FileMetatable.get(cx).as_table()).into()
 }

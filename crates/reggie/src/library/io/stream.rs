@@ -8,7 +8,7 @@ use std::rc::{Rc, Weak};
 
 use crate::library::system::{BAD_DESCRIPTOR, ILLEGAL_SEEK, INVALID_ARGUMENT, os_string, shell};
 
-const BUFFER_BYTES: usize = 8192;
+pub(super) const BUFFER_BYTES: usize = 8192;
 
 pub(super) type SharedStream = Rc<RefCell<Stream>>;
 

@@ -104,7 +104,7 @@ impl<'a> Conversion<'a> {
     }
 
     fn has(&self, flag: u8) -> bool {
-        self.flags.iter().any(|&given| given == flag)
+        self.flags.contains(&flag)
     }
 
     fn write_sign(&self, out: &mut Vec<u8>, negative: bool) {

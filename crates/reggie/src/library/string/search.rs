@@ -18,8 +18,11 @@ const MAX_CACHED_LENGTH: usize = 256;
 /// The most memory that a compiled pattern takes for each byte of its text.
 const COMPILED_BYTES: usize = 128;
 
-/// The patterns in recent use, each with its text.
-pub(super) struct Patterns([Option<(Box<[u8]>, Rc<Pattern>)>; CACHE_SLOTS]);
+/// A pattern's text, and what it compiles to.
+type Entry = (Box<[u8]>, Rc<Pattern>);
+
+/// The patterns in recent use.
+pub(super) struct Patterns([Option<Entry>; CACHE_SLOTS]);
 
 impl Default for Patterns {
     fn default() -> Self {

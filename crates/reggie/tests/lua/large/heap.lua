@@ -26,5 +26,10 @@ local t = {} for i = 200000, 1, -1 do t[i] = i end local sum = 0 for _, v in ipa
 local t = {} for i = 0, 50 do t[2^i] = true end return t[#t]
 local t = {} for i = 1, 100000 do t[i] = i * 7919 % 100003 end table.sort(t) for i = 2, #t do assert(t[i - 1] < t[i]) end
 local t = {} for i = 1, 100000 do t[i] = math.min(i, 100000 - i) end table.sort(t) return t[1], t[50000], t[100000]
+for _ = 1, 5000 do assert(io.open("tests/lua/cases.lua")) end return "files are closed in time"
+collectgarbage() local base = gcinfo() collectgarbage("stop") repeat local garbage = {} until gcinfo() > 2 * base
+  collectgarbage("restart")
+  repeat local garbage = {} until gcinfo() < 1.5 * base
+  return "shrank"
 local s = "x" for _ = 1, 24 do s = s .. s end return #s, #s:gsub("x", "yz", 1e6), #s:upper()
 ]=====]

@@ -93,6 +93,19 @@ newproxy() < {}
 local t = setmetatable({}, { __index = 5 }) return t.x
 local t = setmetatable({}, { __add = 5 }) return t + 1
 local t = setmetatable({}, { __call = 5 }) t()
+absent = nil local x = math.sin(1) if x == 0 then return math.sin(1) end
+  local a, b = 1, { { s = "a" .. "b" .. x }, { 1, 2 } or 1 + 1 <= 2, 2 > 1, { d = x and absent[x or a] } }
+while true do local a if nil then break end absent(absent, absent) end
+local x = {} if math.sin(1) == 0 then return 3 end x.a()
+local t = { inner = 1 } t.inner:method(9)
+local a, b; (function() a = b + 1 end)()
+return (absent or absent) + (absent and absent)
+local a = {} return a.b.c(3) or 1
+return 3 / io, print .. absent
+getmetatable(io.stdin).__gc()
+(io.write or print) {}
+string.sub("a", {}), ("a"):sub {}
+local t = setmetatable({}, { __index = string }) t:sub()
 -- So are native functions.
 string.rep()
 ("x"):rep({})
