@@ -42,6 +42,8 @@ SANITIZER = [
 ]
 HARMLESS = {0: "finished", 1: "raised an error", -signal.SIGPROF: "ran out of time"}
 ASSERTION = 3
+# These are warnings because compilers write such code, and a VM without assertions comes to no harm.
+FORETOLD = {"overwritten-list": b"L->top - base", "unprepared-loop": b"LUA_TLIGHTUSERDATA"}
 
 
 @dataclass(frozen=True)
@@ -84,8 +86,7 @@ def check_mutants(tally: Tally, vm: Vm, mutants: list[Path], shim: Path) -> None
         ending, said = HARMLESS.get(status), b""
         if not ending:
             said = run(command, seconds=10, memory_mib=vm.memory_mib).stderr[:1000]
-        # Compilers write such code too, so it is only a warning. Without assertions it is harmless.
-        if status == ASSERTION and "overwritten-list" in mutant.name and b"L->top - base" in said:
+        if status == ASSERTION and any(code in mutant.name and text in said for code, text in FORETOLD.items()):
             ending = "met the assertion that their warning foretells"
         endings[ending or "crashed"] += 1
         if not tally.check(bool(ending), f"mutant {mutant.stem} of seed {SEED} on {vm.name}: status {status}"):

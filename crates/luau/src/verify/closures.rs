@@ -6,29 +6,42 @@ use super::rules::Rule;
 use crate::code::Instruction;
 use crate::constant::Constant;
 use crate::instructions::Op;
+use crate::operands::ConstantKind;
 
-/// For each function checked so far, the upvalues that it or a closure inside it assigns, each with a `SETUPVAL` that
-/// does so. A function comes after those that it makes closures of, so one pass finds them all.
+/// What each function checked so far can change behind the back of other code. A function comes after those that it
+/// makes closures of, so one pass finds it all.
 #[derive(Default)]
-pub(super) struct Assignments(Vec<Vec<(u8, Place)>>);
+pub(super) struct Effects(Vec<Effect>);
 
-impl Assignments {
+#[derive(Default)]
+struct Effect {
+    /// The upvalues that it or a closure inside it assigns, each with a `SETUPVAL` that does so.
+    assigned: Vec<(u8, Place)>,
+    exposes_template: bool,
+}
+
+impl Effects {
     /// A `SETUPVAL` that assigns this upvalue of this function.
-    pub(super) fn find(&self, function: u32, upvalue: usize) -> Option<Place> {
+    pub(super) fn assignment(&self, function: u32, upvalue: usize) -> Option<Place> {
         self.of(function).iter().find(|&&(assigned, _)| usize::from(assigned) == upvalue).map(|&(_, place)| place)
     }
 
+    /// Whether this function uses a template as a plain value. Its copies may then have a metatable.
+    pub(super) fn exposes_template(&self, function: usize) -> bool {
+        self.0[function].exposes_template
+    }
+
     fn of(&self, function: u32) -> &[(u8, Place)] {
-        self.0.get(function as usize).map_or(&[], Vec::as_slice)
+        self.0.get(function as usize).map_or(&[], |effect| &effect.assigned)
     }
 
     /// Checks the next function of the chunk. Returns whether each of its closures has just the captures that it needs.
     pub(super) fn check(&mut self, function: Function<'_>, report: &mut Report<'_>) -> bool {
-        let mut checker = Checker { function, report, known: self, assigned: Vec::new(), has_sound_shape: true };
+        let mut checker = Checker { function, report, known: self, effect: Effect::default(), has_sound_shape: true };
         checker.templates();
         checker.code();
-        let Checker { assigned, has_sound_shape, .. } = checker;
-        self.0.push(assigned);
+        let Checker { effect, has_sound_shape, .. } = checker;
+        self.0.push(effect);
         has_sound_shape
     }
 }
@@ -36,8 +49,8 @@ impl Assignments {
 struct Checker<'a, 'r> {
     function: Function<'a>,
     report: &'a mut Report<'r>,
-    known: &'a Assignments,
-    assigned: Vec<(u8, Place)>,
+    known: &'a Effects,
+    effect: Effect,
     has_sound_shape: bool,
 }
 
@@ -73,13 +86,14 @@ impl Checker<'_, '_> {
     }
 
     fn assign(&mut self, upvalue: u8, place: Place) {
-        if self.assigned.iter().all(|&(known, _)| known != upvalue) {
-            self.assigned.push((upvalue, place));
+        if self.effect.assigned.iter().all(|&(known, _)| known != upvalue) {
+            self.effect.assigned.push((upvalue, place));
         }
     }
 
-    /// A function constant that is used as a plain value has captured nothing.
+    /// Notes a constant that is used as a plain value. A function used so has captured nothing.
     fn bare_use(&mut self, constant: Option<&Constant>, place: Place) {
+        self.effect.exposes_template |= constant.is_some_and(|constant| constant.is(ConstantKind::Table));
         if let Some(&Constant::Closure(child)) = constant
             && let Some(&(_, assignment)) = self.known.of(child).first()
         {
@@ -113,7 +127,7 @@ impl Checker<'_, '_> {
             self.report.add(Rule::CaptureCount, function.at(pc), message);
         }
         for (upvalue, (at, capture)) in captures.take(proto.upvalues.into()).enumerate() {
-            self.capture(at, capture, instruction.op, self.known.find(child, upvalue));
+            self.capture(at, capture, instruction.op, self.known.assignment(child, upvalue));
         }
         given
     }

@@ -4,7 +4,7 @@ use std::cell::OnceCell;
 use std::cmp::Reverse;
 use std::collections::{BinaryHeap, HashSet, VecDeque};
 
-use super::closures::Assignments;
+use super::closures::Effects;
 use super::finding::Report;
 use super::function::Function;
 use super::rules::Rule;
@@ -40,7 +40,7 @@ impl Solver {
         &mut self,
         function: Function<'_>,
         graph: &FlowGraph,
-        assignments: &Assignments,
+        effects: &Effects,
         names_freeze: &dyn Fn() -> bool,
         report: &mut Report<'_>,
     ) {
@@ -54,8 +54,7 @@ impl Solver {
             report.add(Rule::TooComplex, function.place(), message);
             return;
         }
-        let mut walk =
-            Walk { function, blocks, machine: Machine::new(function, assignments), ways_in: OnceCell::new() };
+        let mut walk = Walk { function, blocks, machine: Machine::new(function, effects), ways_in: OnceCell::new() };
         self.solve(&mut walk);
         for index in 0..blocks.len() {
             if self.entries[index].has_faults {

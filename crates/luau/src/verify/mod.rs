@@ -17,7 +17,7 @@ mod tables;
 
 use std::cell::LazyCell;
 
-use self::closures::Assignments;
+use self::closures::Effects;
 use self::finding::Report;
 pub use self::finding::{Finding, Place, Related};
 use self::function::Function;
@@ -49,18 +49,18 @@ pub fn verify(chunk: &Chunk) -> Vec<Finding> {
 /// Like [`verify`], with every error and just the warnings that are `wanted`. Only those count towards the bound.
 pub fn verify_with(chunk: &Chunk, wanted: &dyn Fn(Rule, Place) -> bool) -> Vec<Finding> {
     let mut report = Report::new(wanted);
-    let mut assignments = Assignments::default();
+    let mut effects = Effects::default();
     let names_freeze = LazyCell::new(|| chunk.strings.iter().any(|string| string == b"freeze"));
     let mut solver = dataflow::Solver::default();
     tables::check_chunk(chunk, &mut report);
     for (index, proto) in chunk.protos.iter().enumerate() {
         let function = Function { chunk, index, proto };
         tables::check_function(function, &mut report);
-        let has_sound_shape = operands::check(function, &mut report) & assignments.check(function, &mut report);
+        let has_sound_shape = operands::check(function, &mut report) & effects.check(function, &mut report);
         if has_sound_shape {
             let graph = FlowGraph::new(proto, chunk.version);
             paths::check(function, &graph, &mut report);
-            solver.check(function, &graph, &assignments, &|| *names_freeze, &mut report);
+            solver.check(function, &graph, &effects, &|| *names_freeze, &mut report);
         }
     }
     report.finish()

@@ -6,7 +6,7 @@ use std::cell::OnceCell;
 use std::collections::HashSet;
 use std::ops::Range;
 
-use super::closures::Assignments;
+use super::closures::Effects;
 use super::faults::{Fault, Misuse, Need};
 use super::function::Function;
 use super::state::*;
@@ -20,7 +20,7 @@ use crate::version::Version;
 /// Follows one block of code.
 pub(super) struct Machine<'a> {
     function: Function<'a>,
-    assignments: &'a Assignments,
+    effects: &'a Effects,
     pub(super) registers: Vec<Facts>,
     pub(super) list: List,
     /// What went wrong since the block was entered, and at which word.
@@ -35,11 +35,11 @@ pub(super) struct Machine<'a> {
 
 impl<'a> Machine<'a> {
     /// A machine at the start of `function`.
-    pub(super) fn new(function: Function<'a>, assignments: &'a Assignments) -> Self {
+    pub(super) fn new(function: Function<'a>, effects: &'a Effects) -> Self {
         let mut registers = vec![UNSHARED; function.proto.stack_size.into()];
         registers[..function.proto.parameters.into()].fill(VALUE | UNSHARED);
         let (list, faults, methods) = (List::Closed, Vec::new(), OnceCell::new());
-        Self { function, assignments, registers, list, faults, pc: 0, closure: (0, 0), class: None, methods }
+        Self { function, effects, registers, list, faults, pc: 0, closure: (0, 0), class: None, methods }
     }
 
     pub(super) fn enter(&mut self, registers: &[Facts], list: List) {
@@ -110,6 +110,7 @@ impl<'a> Machine<'a> {
                 self.write(a, VALUE);
             }
             GetTable | GetTableKs | GetTableN | SetTable | SetTableKs | SetTableN => self.index(instruction),
+            DupTable if self.effects.exposes_template(self.function.index) => self.write(a, VALUE | TABLE),
             NewTable | DupTable => self.write(a, VALUE | TABLE | UNSEEN),
             SetList => self.set_list(a, b, instruction.c()),
             NewClosure | DupClosure => {
@@ -212,7 +213,7 @@ impl<'a> Machine<'a> {
         let (child, first) = self.closure;
         match kind {
             Instruction::CAPTURE_VALUE => _ = self.read(source),
-            Instruction::CAPTURE_REFERENCE if self.assignments.find(child, self.pc - first).is_some() => {
+            Instruction::CAPTURE_REFERENCE if self.effects.assignment(child, self.pc - first).is_some() => {
                 self.registers[source] = self.registers[source] & VALUE | WRITTEN;
             }
             Instruction::CAPTURE_REFERENCE => self.registers[source] &= !(CLOSED | UNSEEN),
@@ -256,8 +257,11 @@ impl<'a> Machine<'a> {
         let (version, generator) = (self.function.chunk.version, self.registers[base]);
         // With a nil generator, later VMs take the bits of the third register for a position in a table.
         let is_trusting = op == Op::ForGLoop && version >= Version::V2 && generator & FUNCTION == 0;
+        // Three values that were put there on purpose, and not by the preparation of a loop, get the benefit of doubt.
+        let is_deliberate = generator & NOT_CLEARED != 0
+            && self.registers[base..base + 3].iter().all(|facts| facts & (WRITTEN | PREPARED) == WRITTEN);
         match (base..base + 3).find(|&register| self.registers[register] & PREPARED == 0).filter(|_| is_trusting) {
-            Some(register) if generator & NOT_CLEARED == 0 => self.fault(Need::LoopIterator, register),
+            Some(register) if !is_deliberate => self.fault(Need::LoopIterator, register),
             Some(_) if version >= Version::V3 => self.fault(Need::LoopPreparation, base),
             _ => {}
         }
@@ -314,9 +318,7 @@ impl<'a> Machine<'a> {
             GetVarargs if instruction.b() == 0 => Role::Closes,
             FastCall1 | FastCall2 | FastCall2K | FastCall3 => Role::Closes,
             ForGPrep | ForGLoop | ForGLoopNext | ForGLoopInext => Role::Closes,
-            // It only compares addresses.
-            CloseUpvals => Role::Takes,
-            Move | GetUpval | GetImport | GetGlobal | GetTableKs => Role::Loads,
+            Move | GetUpval | GetImport | GetGlobal | GetTableKs | CloseUpvals => Role::Loads,
             _ => Role::Other,
         }
     }
@@ -431,7 +433,7 @@ enum Role {
     Takes,
     /// It moves the top of the stack, or leaves, without taking the list.
     Closes,
-    /// It is one that compilers use there, to load the function that the list is for.
+    /// It is one that compilers use there, mostly to load the function that the list is for.
     Loads,
     Other,
 }
