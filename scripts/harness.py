@@ -100,7 +100,8 @@ def chosen_suites(package: str) -> Iterator[tuple[ModuleType, Path]]:
         subprocess.run(["cargo", "build", "--quiet", "--release", "--locked"], cwd=ROOT, check=True)
     for name in sys.argv[1:] or known:
         suite = importlib.import_module(f"{package}.{name}")
-        subprocess.run([ROOT / "peers/get", *suite.PEER_PARTS], check=True)
+        if suite.PEER_PARTS:
+            subprocess.run([ROOT / "peers/get", *suite.PEER_PARTS], check=True)
         print(f"== {name}", flush=True)
         with tempfile.TemporaryDirectory() as scratch:
             yield suite, Path(scratch)

@@ -8,10 +8,12 @@ mod diff;
 mod dis;
 mod dump;
 mod explain;
+mod fmt;
 mod graph;
 mod info;
 mod jvm;
 mod lasm;
+mod lsp;
 mod luau;
 mod programs;
 mod run;
@@ -69,6 +71,10 @@ pub(crate) enum Command {
     Completions(shell::CompletionsArguments),
     /// Write the manual pages
     Man(shell::ManArguments),
+    /// Format LASM source
+    Fmt(fmt::Arguments),
+    /// Serve an editor by the Language Server Protocol
+    Lsp(lsp::Arguments),
 }
 
 impl Command {
@@ -89,6 +95,8 @@ impl Command {
             Self::Graph(arguments) => arguments.run(reporter),
             Self::Completions(arguments) => arguments.run(Cli::command(), reporter),
             Self::Man(arguments) => arguments.run(Cli::command(), reporter),
+            Self::Fmt(arguments) => arguments.run(reporter),
+            Self::Lsp(arguments) => arguments.run(reporter),
         }
     }
 }

@@ -4,6 +4,7 @@ mod archives;
 mod asm;
 mod check;
 mod chunks;
+mod editor;
 mod files;
 mod jvm;
 mod manual;

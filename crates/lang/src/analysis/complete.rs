@@ -86,6 +86,8 @@ impl Offer<'_> {
         let in_attribute_list = site.lists.len() == 2 && site.kind(site.lists[1].opener) == Some(T::OpenBracket);
         match (site.kind(0), site.last()) {
             _ if is_number => {}
+            // Their last character also asks an editor for completions.
+            (_, Some(T::String | T::Ellipsis)) if site.word.start == site.word.end => {}
             (None, _) if in_routine => self.statements(),
             (None, _) => self.words(Kind::Keyword, ["function", "macro", "let", "const", "string", "extern", "define"]),
             (_, Some(T::Dot)) => self.import_members(site),

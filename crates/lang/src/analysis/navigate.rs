@@ -41,6 +41,13 @@ impl Analysis {
         }
     }
 
+    /// Whether the name at `offset` is declared at the top level, where a file that includes this one can use it.
+    pub fn is_top_level(&self, offset: u32) -> bool {
+        self.meaning_at(offset)
+            .and_then(|mention| mention.definition)
+            .is_some_and(|id| self.definitions[id].owner.is_none())
+    }
+
     /// Every occurrence of the name that is at `offset` of a file, in the order of the files and of their text. For a
     /// register or an upvalue, these are the places where its function spells it out.
     pub fn references(&self, file: usize, offset: u32) -> Vec<Reference> {

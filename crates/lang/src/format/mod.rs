@@ -9,11 +9,12 @@ mod writer;
 
 use lasm_base::{Diagnostic, Diagnostics, Span, decode_text};
 
+use crate::attributes::Attr;
 use crate::lex::TokenKind;
 use crate::parse::parse_file;
 use crate::report::Report;
 use crate::sources::Sources;
-use crate::syntax::{Item, Routine, Run, Statement, StatementKind, Symbols, Syntax};
+use crate::syntax::{Item, Routine, Run, Statement, StatementKind, Symbol, Symbols, Syntax};
 use writer::Writer;
 
 /// Formats LASM `source`, and gives it back in the encoding and with the line ends that it came in. `name` is its
@@ -29,8 +30,8 @@ pub fn format(name: &str, source: impl AsRef<[u8]>) -> Result<Vec<u8>, Diagnosti
     let text = decode_text(source).map_err(|fault| Diagnostics::from(*fault))?;
     let mut sources = Sources::default();
     let base = sources.add(name, &text).ok_or_else(|| Diagnostic::error("the file is too long"))?;
-    let mut syntax = Syntax::default();
-    let parsed = parse_file(&text, base, &mut syntax, &mut Symbols::new());
+    let (mut syntax, mut symbols) = (Syntax::default(), Symbols::new());
+    let parsed = parse_file(&text, base, &mut syntax, &mut symbols);
     if !parsed.problems.is_empty() {
         let mut report = Report::new(&sources, false);
         for problem in parsed.problems {
@@ -38,13 +39,16 @@ pub fn format(name: &str, source: impl AsRef<[u8]>) -> Result<Vec<u8>, Diagnosti
         }
         return Err(report.finish());
     }
-    let mut layout = Layout { syntax: &syntax, writer: Writer::new(&text) };
+    let prefixes = [Attr::Flip, Attr::AuxLine].map(|attr| symbols.find(attr.name().as_bytes()));
+    let mut layout = Layout { syntax: &syntax, prefixes, writer: Writer::new(&text) };
     parsed.tree.iter().for_each(|item| layout.item(item));
     Ok(saving::save_like(source, layout.writer.finish()))
 }
 
 struct Layout<'a> {
     syntax: &'a Syntax,
+    /// The attributes that belong to one instruction, and so share its line.
+    prefixes: [Option<Symbol>; 2],
     writer: Writer<'a>,
 }
 
@@ -75,14 +79,21 @@ impl Layout<'_> {
     /// Writes the statements under an opener at `depth`, and starts the line of the keyword that closes them.
     fn block(&mut self, depth: usize, statements: Run<Statement>) {
         self.writer.open_block();
-        self.syntax[statements].iter().for_each(|statement| self.statement(depth + 1, statement));
+        let mut has_prefix = false;
+        for statement in &self.syntax[statements] {
+            self.statement(depth + 1, statement, has_prefix);
+            has_prefix =
+                matches!(statement.kind, StatementKind::Attribute { name, .. } if self.prefixes.contains(&Some(name)));
+        }
         self.writer.close_block(depth);
     }
 
-    fn statement(&mut self, depth: usize, statement: &Statement) {
+    fn statement(&mut self, depth: usize, statement: &Statement, has_prefix: bool) {
         match &statement.kind {
             StatementKind::Call { .. } => {
-                self.writer.start_line(depth);
+                if !has_prefix || !self.writer.can_go_on() {
+                    self.writer.start_line(depth);
+                }
                 self.writer.copy_keyword();
                 self.writer.copy_through(statement.span);
             }

@@ -89,6 +89,11 @@ impl<'a> Writer<'a> {
         (self.start, self.depth) = (Some(Start::Statement), depth);
     }
 
+    /// Whether the next token is a name with no comment before it, which can therefore stay on the current line.
+    pub(super) fn can_go_on(&self) -> bool {
+        self.next.kind == TokenKind::Name && self.comments.is_empty()
+    }
+
     pub(super) fn open_block(&mut self) {
         self.copy_semicolons();
         self.blank = Blank::Never;

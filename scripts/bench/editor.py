@@ -1,0 +1,90 @@
+"""How long an editor waits for `lasm lsp` on files of 10,000 lines, beside a run of `lasm check` on the same file."""
+
+import time
+from collections.abc import Callable
+from pathlib import Path
+from statistics import median
+
+from scripts.conformance._lsp import editing
+from scripts.conformance._luau import Setting, compiled_corpus
+from scripts.harness import LASM, measure, output
+
+PEER_PARTS = ["luau", "luau-corpus"]
+LINES = 10_000
+ROUNDS = 41
+
+MACRO = """\
+macro show!(value: register, into: register)
+    GETIMPORT into, _G.print;
+    MOVE into + 1, value;
+    CALL into, 1, 0;
+end
+"""
+FUNCTION = """
+-- Adds up the numbers to a limit.
+function P_sum_{n}(limit: number)
+    let total = R1;
+    LOADN total, {n};
+    MOVE R2, limit;
+    for i = 3, 4 do
+        LOADN R0 + i, 1;
+    end
+    FORNPREP R2, done;
+again:
+    ADD total, total, R4;               -- the index
+    show! total, R5;
+    FORNLOOP R2, again;
+done:
+    LOADK R2, "sum " .. {n};
+    RETURN total, 2;
+end
+"""
+
+
+def with_macros() -> str:
+    functions = "".join(FUNCTION.format(n=n) for n in range(LINES // FUNCTION.count("\n") + 1))
+    return f"{MACRO}{functions}\nfunction main()\n    RETURN R0, 0;\nend\n"
+
+
+def disassembled() -> str:
+    """The shortest disassembly of a module of the corpus that is long enough."""
+    chunks = sorted(compiled_corpus(Setting("v6", ("-O1", "-g1"))).iterdir(), key=lambda path: path.stat().st_size)
+    texts = (output([LASM, "dis", chunk]).decode() for chunk in chunks[-20:])
+    return min((text for text in texts if text.count("\n") >= LINES), key=len)
+
+
+def milliseconds(action: Callable[[int], object]) -> float:
+    """The median time on the clock, since that is what the user waits."""
+
+    def once(index: int) -> float:
+        start = time.perf_counter()
+        action(index)
+        return 1000 * (time.perf_counter() - start)
+
+    return median(map(once, range(ROUNDS)))
+
+
+def report(name: str, text: str, path: Path) -> None:
+    path.write_text(text)
+    lines = text.splitlines()
+    jump = next(index for index in range(len(lines) // 2, len(lines)) if lines[index].startswith(("    FORN", "    JUMP ")))
+    label = len(lines[jump]) - 2
+    with editing(path) as client:
+        client.change(text)
+
+        def keystroke(index: int) -> None:
+            # Sound code is the slow case, since only that goes on to the verifier.
+            if any(found["severity"] == 1 for found in client.change(" " * (index % 2), jump, 0, 0)):
+                raise RuntimeError(f"{name} does not assemble")
+
+        methods = ["hover", "completion", "references", "semanticTokens/full", "formatting"]
+        requests = [f"{method} {milliseconds(lambda _: client.ask(method, jump, label)):.1f}" for method in methods]
+        wait = milliseconds(keystroke)
+    check = 1000 * measure([[LASM, "check", path]])[0].cpu
+    print(f"{name}, {len(lines):,} lines: diagnostics in {wait:.1f} ms, {wait / check:.2f} of lasm check's {check:.1f} ms")
+    print(f"  requests, in ms: {', '.join(requests)}")
+
+
+def main(scratch: Path) -> None:
+    report("macros and loops", with_macros(), scratch / "macros.lasm")
+    report("disassembly", disassembled(), scratch / "disassembly.lasm")

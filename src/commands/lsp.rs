@@ -1,0 +1,21 @@
+//! `lasm lsp`: the language server, on standard input and output.
+
+use std::io;
+
+use super::lasm::Disk;
+use crate::report::Reporter;
+
+#[derive(Debug, clap::Args)]
+pub(crate) struct Arguments {
+    /// Speak over standard input and output. This is the only way; the flag is for editors that always pass it
+    #[arg(long)]
+    stdio: bool,
+}
+
+impl Arguments {
+    pub(crate) fn run(self, reporter: &Reporter) {
+        if let Err(error) = lasm_lsp::serve(io::stdin().lock(), io::stdout(), &Disk) {
+            reporter.error("<stdin>", error.to_string());
+        }
+    }
+}
