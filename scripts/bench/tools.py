@@ -9,7 +9,7 @@ PEER_PARTS = ["luau-corpus"]
 
 def main(scratch: Path) -> None:
     print("| Work | lasm | Peer |\n|---|---|---|")
-    for blocks in [250, 1000, 4000]:
+    for blocks in [250, 1000]:
         source, dot = scratch / "branches.luau", scratch / "branches.dot"
         tests = "".join(f"if x == {number} then print({number}) end\n" for number in range(blocks // 2))
         source.write_text(f"local x = ...\n{tests}")

@@ -147,7 +147,10 @@ fn explain_knows_every_instruction() {
     assert_has(&scratch.lasm("explain loadk").text(), &["LOADK target, value;", "Sets `target` to a constant."]);
     assert_has(&scratch.lasm("explain BIPUSH").text(), &["bipush INT", "Opcode 16 (0x10)."]);
     assert_has(&scratch.lasm("explain return").text(), &["RETURN (Luau)", "return (JVM)"]);
-    assert_has(&scratch.lasm("explain F_add_L2").text(), &["{T}_add_{r} (Reggie)", "Adds the register", "D or F or I"]);
+    assert_has(
+        &scratch.lasm("explain F_add_L2").text(),
+        &["{T}_add_{r} (Reggie)", "Adds the register", "Types: D, F, I."],
+    );
     assert!(!scratch.lasm("explain RETURN").text().contains("JVM"));
     scratch.lasm("explain LAODK").fails(&["did you mean `LOADK`?"]);
 }

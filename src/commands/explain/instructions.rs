@@ -63,7 +63,7 @@ fn reggie() -> impl Iterator<Item = Page> {
         let mut facts = Vec::from_iter(holes.map(|(hole, meaning)| format!("`{hole}` is {meaning}.")));
         if !facts.is_empty() {
             let types = Vec::from_iter(row.types.chars().map(String::from));
-            facts.push(format!("It takes the type {}.", types.join(" or ")));
+            facts.push(format!("Types: {}.", types.join(", ")));
         }
         facts.push(format!("It is {} the specification.", if row.added { "an addition to" } else { "part of" }));
         let synopsis = match row.operand {

@@ -11,10 +11,13 @@ use super::scene::{Route, Scene, caption_size};
 /// number, and a larger graph reads no better in layers than in a column.
 const MAX_EFFORT: usize = 1_500;
 
+/// The most edges side by side between two layers. More make a picture many screens wide.
+const MAX_BREADTH: usize = 40;
+
 /// Lays out a graph whose blocks have these sizes, unless it is too large for layers.
 pub(super) fn lay_out(graph: &Graph, sizes: &[Size]) -> Option<Scene> {
     let order = reading_order(graph);
-    if effort(graph, &order) > MAX_EFFORT {
+    if !is_small(graph, &order) {
         return None;
     }
     let mut builder = GraphBuilder::new();
@@ -87,7 +90,7 @@ fn reading_order(graph: &Graph) -> Vec<usize> {
     order
 }
 
-fn effort(graph: &Graph, order: &[usize]) -> usize {
+fn is_small(graph: &Graph, order: &[usize]) -> bool {
     let ends = graph.edges.iter().map(|edge| [order[edge.from], order[edge.to]]);
     let mut spans: Vec<_> = ends.map(|[one, other]| (one.min(other), one.max(other))).collect();
     spans.sort_unstable();
@@ -95,7 +98,13 @@ fn effort(graph: &Graph, order: &[usize]) -> usize {
     for &(upper, lower) in spans.iter().filter(|(upper, lower)| upper != lower) {
         layers[lower] = layers[lower].max(layers[upper] + 1);
     }
-    order.len() + spans.iter().map(|&(upper, lower)| (layers[lower] - layers[upper]).max(1)).sum::<usize>()
+    let gaps = spans.iter().map(|&(upper, lower)| layers[upper]..layers[lower]);
+    let mut breadths = vec![0; order.len()];
+    order.len() + gaps.clone().map(|gaps| gaps.len().max(1)).sum::<usize>() <= MAX_EFFORT
+        && gaps.flatten().all(|gap| {
+            breadths[gap] += 1;
+            breadths[gap] <= MAX_BREADTH
+        })
 }
 
 /// A heavier edge is kept shorter and straighter.

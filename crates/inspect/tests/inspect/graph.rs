@@ -98,6 +98,14 @@ fn odd_functions_are_drawn() {
 }
 
 #[test]
+fn a_wide_switch_is_not_a_wide_picture() {
+    let [cases, blocks] = ["\n", ": return\n"].map(|end| String::from_iter((0..200).map(|n| format!("L{n}{end}"))));
+    let svg = to_svg(&method("f", &format!("tableswitch 0\n{cases}default : L0\n{blocks}")), Theme::Dark).unwrap();
+    let width = roxmltree::Document::parse(&svg).unwrap().root_element().attribute("width").unwrap().parse::<u32>();
+    assert!(width.unwrap() < 2500);
+}
+
+#[test]
 fn a_large_function_has_all_its_edges_and_a_larger_one_only_dot() {
     let tests = |count: usize| graphs(&format!("for i = 1, {count} do JUMPIF R0, out; end out: RETURN R0, 0;"));
     assert_eq!(texts(&tests(1000)).iter().filter(|text| *text == "taken").count(), 1000);
