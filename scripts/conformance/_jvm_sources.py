@@ -5,10 +5,12 @@ from random import Random
 
 PRINT = "getstatic java/lang/System/out Ljava/io/PrintStream;\n{}\ninvokevirtual java/io/PrintStream/println(I)V\n"
 
-REPLACEMENTS = """nop,pop,pop2,dup,dup_x1,dup_x2,dup2,dup2_x1,dup2_x2,swap,aconst_null,iconst_0,lconst_0,fconst_0,aload_0,
-aload_1,iload_1,iload_2,lload_1,astore_0,astore_1,istore_1,lstore_1,astore_2,iadd,i2l,l2i,aaload,iaload,baload,aastore,
-arraylength,athrow,return,areturn,ireturn,monitorenter,checkcast java/lang/String,checkcast [I,new java/lang/Object,
-ldc "x",iinc 1 1,newarray int""".replace("\n", "").split(",")
+REPLACEMENTS = [
+    *"nop pop pop2 dup dup_x1 dup_x2 dup2 dup2_x1 dup2_x2 swap aconst_null iconst_0 lconst_0 fconst_0".split(),
+    *"aload_0 aload_1 iload_1 iload_2 lload_1 astore_0 astore_1 astore_2 istore_1 lstore_1 iadd i2l l2i".split(),
+    *"aaload iaload baload aastore arraylength athrow return areturn ireturn monitorenter".split(),
+    *["checkcast java/lang/String", "checkcast [I", "new java/lang/Object", 'ldc "x"', "iinc 1 1", "newarray int"],
+]
 
 
 def without_frames(text: str) -> str:
@@ -53,7 +55,8 @@ def random_pool(name: str, random: Random) -> str:
     items += [f".const [c{number}] = {constant()}" for number in range(5)]
     slots = {3 * random.randrange(1, random.choice([10, 150])) for _ in range(random.randrange(8))}
     items += [f".const [{slot + random.randrange(2)}] = {constant()}" for slot in sorted(slots)]
-    items += [f".bootstrap [bs:{slot}] = Bootstrap {bootstrap(1)}" for slot in random.sample(range(6), random.randrange(3))]
+    bootstrap_slots = random.sample(range(6), random.randrange(3))
+    items += [f".bootstrap [bs:{slot}] = Bootstrap {bootstrap(1)}" for slot in bootstrap_slots]
     items += [f".constantvalue {operand()}" for _ in range(random.randrange(4))]
     items += [".bootstrapmethods"] * random.randrange(2)
     random.shuffle(items)

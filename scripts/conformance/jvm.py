@@ -13,13 +13,14 @@ from scripts.harness import LASM, PEERS, ROOT, Command, Tally, output, peer, run
 PEER_PARTS = ["rust", "jars"]
 KRAKATAU = peer("krakatau")
 LIBRARIES = [PEERS / "jars/scala-library.jar", PEERS / "jars/groovy.jar"]
+LINKER = Path(__file__).with_name("LinkClasses.java")
 MUTANTS = 1500
 
 Entries = dict[str, bytes]
 
 
 def main(tally: Tally, scratch: Path) -> None:
-    java(["-d", scratch, Path(__file__).with_name("LinkClasses.java")], "javac")
+    java(["-d", scratch, LINKER], "javac")
     folders = sorted(folder for folder in (PEERS / "jdk").iterdir() if folder.is_dir())
     modules = [pack(scratch / "original" / f"{folder.name}.jar", classes_in(folder)) for folder in folders]
     count = sum(check_translations(tally, jar, scratch, jar in modules) for jar in modules + LIBRARIES)
@@ -91,7 +92,7 @@ def check_rebuilt_compiler(tally: Tally, scratch: Path) -> None:
     """javac, with all its limits and frames computed by us, compiles a program that then runs."""
     compiler, out = scratch / "framed/jdk.compiler.jar", scratch / "compiled"
     arguments = ["-Xverify:all", "-verbose:class", f"--patch-module=jdk.compiler={compiler}"]
-    log = java([*arguments, "-m", "jdk.compiler/com.sun.tools.javac.Main", "-d", out, Path(__file__).with_name("LinkClasses.java")])
+    log = java([*arguments, "-m", "jdk.compiler/com.sun.tools.javac.Main", "-d", out, LINKER])
     tally.check(log.count(str(compiler)) > 500, "javac's classes come from the rebuilt module")
     same = (out / "LinkClasses.class").read_bytes() == (scratch / "LinkClasses.class").read_bytes()
     tally.check(same, "the rebuilt javac makes the same class as the original")
@@ -113,7 +114,8 @@ def check_verifier(tally: Tally, scratch: Path) -> None:
     output([LASM, "dis", "-o", scratch / "seeds.zip", scratch / "original/jdk.compiler.jar"])
     # A class with no supertypes can be renamed, and moved out of its package, and stay what it was.
     seeds = [text.decode() for text in entries(scratch / "seeds.zip", ".j").values() if len(text) < 20000]
-    seeds = [text for text in seeds if ".super java/lang/Object\n" in text and ".code" in text and ".implements" not in text]
+    seeds = [text for text in seeds if re.search(r"\.super java/lang/Object\n(?!\.implements)", text)]
+    seeds = [text for text in seeds if ".code" in text]
     mutants = {}
     for number in range(MUTANTS):
         text = sources.mutated(random.choice(seeds), random)
@@ -154,7 +156,8 @@ def check_programs(tally: Tally, scratch: Path) -> None:
     for number, (text, needs_frames, lines) in enumerate(programs):
         name, out = re.findall(r"\.class public (\w+)", text)[0], scratch / f"program{number}"
         output([LASM, "asm", *["--frames"] * needs_frames, "-o", out, "-"], stdin=text.encode())
-        tally.check(java(["-Xverify:all", "-cp", out, name]).splitlines() == lines, f"program {number}, {name}, prints {lines}")
+        printed = java(["-Xverify:all", "-cp", out, name]).splitlines()
+        tally.check(printed == lines, f"program {number}, {name}, prints {printed} and not {lines}")
 
 
 def java(arguments: Command, program: str = "java") -> str:

@@ -11,7 +11,7 @@ use crate::model::{Body, Class, Code, Member, visit_code};
 use crate::parse::Parser;
 use crate::report::{Fault, Report};
 use crate::slots::Slots;
-use crate::verify::machine::{Checked, Signature};
+use crate::verify::machine::Signature;
 use crate::{lower, verify, write};
 
 /// What [`assemble`] does besides encoding the text as it stands.
@@ -88,8 +88,7 @@ fn encode(class: &mut Class<'_>, options: &AssembleOptions<'_>, report: &mut Rep
     let errors = report.errors();
     if options.frames {
         for (_, code) in method_code(&mut class.methods) {
-            let disarmed = disarm_dead_code(code, &class.header, report);
-            note(disarmed, report);
+            disarm_dead_code(code, &class.header, report);
         }
     }
 
@@ -102,13 +101,17 @@ fn encode(class: &mut Class<'_>, options: &AssembleOptions<'_>, report: &mut Rep
 
     let mut framer = Framer::new(&mut class.pool, &class.header, options.hierarchy);
     for (method, code) in method_code(&mut class.methods) {
-        if options.frames {
-            let computed = framer.compute(method, code, report);
-            note(computed, report);
-        } else if !code.added_targets.is_empty() && !code.frames.is_empty() && class.header.version.has_frames() {
+        let lacks_frames =
+            !code.added_targets.is_empty() && !code.frames.is_empty() && class.header.version.has_frames();
+        let framed = if options.frames {
+            framer.compute(method, code, report)
+        } else if lacks_frames {
             let help = "a branch was widened, which takes a new frame, and that can only be found for valid code";
-            note(framer.patch(method, code).map_err(|fault| fault.help(help)), report);
-        }
+            framer.patch(method, code).map_err(|fault| fault.help(help))
+        } else {
+            Ok(())
+        };
+        framed.unwrap_or_else(|fault| report.error(fault));
     }
     if options.verify && report.errors() == errors {
         verify::check(class, options.hierarchy, report);
@@ -124,10 +127,4 @@ fn method_code<'m, 'a>(methods: &'m mut [Member<'a>]) -> impl Iterator<Item = (S
             _ => None,
         })
     })
-}
-
-fn note(checked: Checked, report: &mut Report<'_>) {
-    if let Err(fault) = checked {
-        report.error(fault);
-    }
 }

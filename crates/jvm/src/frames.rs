@@ -140,11 +140,9 @@ fn takes_frames(code: &Code<'_>, header: &Header) -> bool {
 /// Replaces each run of unreachable instructions by `nop`s and an `athrow`, outside every handler's range.
 ///
 /// The JVM checks such code too, but no path gives it types. The replacement has a frame that always holds.
-pub(crate) fn disarm_dead_code(code: &mut Code<'_>, header: &Header, report: &mut Report<'_>) -> Checked {
-    if !takes_frames(code, header) {
-        return Ok(());
-    }
-    let blocks = flow::blocks(code)?;
+pub(crate) fn disarm_dead_code(code: &mut Code<'_>, header: &Header, report: &mut Report<'_>) {
+    // Code whose blocks cannot be found is reported when its frames are computed.
+    let Some(Ok(blocks)) = takes_frames(code, header).then(|| flow::blocks(code)) else { return };
     let mut runs: Vec<Range<usize>> = Vec::new();
     for (block, _) in blocks.iter().zip(flow::reachable(&blocks)).filter(|(_, is_reached)| !is_reached) {
         match runs.last_mut() {
@@ -179,5 +177,4 @@ pub(crate) fn disarm_dead_code(code: &mut Code<'_>, header: &Header, report: &mu
             start = gap.end;
         }
     }
-    Ok(())
 }

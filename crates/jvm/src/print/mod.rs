@@ -1,4 +1,4 @@
-//! A class that was read, as text. The layout is Krakatau's to the space, so that the two tools' output can be compared.
+//! A class that was read, as text. The layout is Krakatau's to the space, so that their output can be compared.
 
 mod attribute;
 mod code;

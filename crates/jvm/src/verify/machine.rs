@@ -101,10 +101,8 @@ impl<'m, 'h> Machine<'m, 'h> {
     pub(crate) fn spend(&mut self, steps: usize) -> Checked {
         self.types.steps_left = self.types.steps_left.saturating_sub(steps);
         if self.types.steps_left == 0 {
-            return Err(self.fault(format!(
-                "verifying this class takes more than the limit of {FREE_STEPS} steps, plus {STEPS_PER_INSTRUCTION} for \
-                 each instruction"
-            )));
+            let limit = format!("{FREE_STEPS} steps, plus {STEPS_PER_INSTRUCTION} for each instruction");
+            return Err(self.fault(format!("verifying this class takes more than the limit of {limit}")));
         }
         Ok(())
     }

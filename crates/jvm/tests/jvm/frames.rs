@@ -197,3 +197,14 @@ fn a_method_with_too_many_frames_of_too_many_locals_is_refused() {
     let text = method("static m : ()V", &format!("iconst_0|istore 65000|{blocks}return"));
     one_error(with_frames(&text), "", "frames hold more than the limit");
 }
+
+#[test]
+fn a_method_with_too_many_handlers_over_too_many_blocks_is_refused() {
+    let blocks: String = (0..1500).map(|number| format!("L{number}: goto L{}|", number + 1)).collect();
+    let handlers = ".catch [0] from L0 to L1500 using L1500|".repeat(1500);
+    one_error(
+        with_frames(&method("static m : ()V", &format!("{handlers}{blocks}L1500: return"))),
+        "",
+        "more edges than",
+    );
+}
