@@ -23,4 +23,4 @@ def main(scratch: Path) -> None:
     by_function = ["sh", "-c", '"$0" diff 1 2; [ $? = 1 ]', LASM]
     by_text = ["sh", "-c", '"$0" dis 1 -o a/ && "$0" dis 2 -o b/ && diff -ru a b; [ $? = 1 ]', LASM]
     ours, theirs = measure([by_function, by_text], rounds=3, cwd=scratch)
-    print(f"| `diff`, the corpus at `-O1` and `-O2` | {ours.cpu:.2f} s | {theirs.cpu:.2f} s, `lasm dis` and `diff -ru` |")
+    print(f"| `diff`, the corpus at `-O1` and `-O2` | {ours.cpu:.2f} s | {theirs.cpu:.2f} s, `dis` and `diff -ru` |")

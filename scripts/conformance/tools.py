@@ -26,7 +26,8 @@ def check_insertions(tally: Tally, original: Path, folder: Path, suffix: str, in
     tally.check(done.returncode == 0, f"{original} and its disassembly: {(done.stdout + done.stderr)[:600]!r}")
     chooser, edited = random.Random(1), 0
     for file in sorted(folder.rglob(f"*{suffix}")):
-        text = file.read_text()
+        # A JVM frame may need its longer form once it is further from the one before.
+        text = re.sub(r"^( +\.stack (same|stack_1))\b", r"\1_extended", file.read_text(), flags=re.MULTILINE)
         if places := [found.end() for found in re.finditer(instruction, text, re.MULTILINE)]:
             place = chooser.choice(places)
             file.write_text(f"{text[:place]}{added}\n{text[place:]}")
@@ -64,7 +65,7 @@ def check_git(tally: Tally, scratch: Path) -> None:
     git("add", ".")
     git("commit", "-qm", "Second")
     shown = git("show", "--ext-diff", "--find-renames=80%").decode()
-    for part in ["--- a/a b.luauc\n", "+++ b/-added.luauc\n", "-    LOADN R0, 2;", "--- a/old.luauc\n+++ b/new.luauc\n"]:
+    for part in ["--- a/a b.luauc", "+++ b/-added.luauc", "-    LOADN R0, 2;", "--- a/old.luauc\n+++ b/new.luauc"]:
         tally.check(part in shown, f"git show lacks {part!r}")
 
     git("config", "diff.lasm.textconv", f"'{LASM}' dis")
@@ -93,7 +94,8 @@ def check_pictures(tally: Tally, scratch: Path) -> None:
             tally.check(len(lines) == len(wanted), f"{picture}: {len(lines)} of {len(wanted)} edges are drawn")
             edges += len(lines)
         read = run(["gc", "-e"], b"".join(picture.with_suffix(".dot").read_bytes() for picture in pictures))
-        tally.check(not read.stderr and read.stdout.split()[-2:] == [b"%d" % edges, b"total"], f"Graphviz: {read.stderr!r}")
+        counted = read.stdout.split()[-2:] == [b"%d" % edges, b"total"]
+        tally.check(counted and not read.stderr, f"Graphviz reads {original.name}: {read.stderr[:600]!r}")
         print(f"{original.name}: {len(pictures)} pictures with {edges} edges")
         shutil.rmtree(folder)
 
