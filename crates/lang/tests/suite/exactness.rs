@@ -114,7 +114,8 @@ fn a_stale_spelling_gives_way_to_the_value() {
 
 #[test]
 fn the_writer_refuses_what_would_be_lost() {
-    let changes: [(fn(&mut Proto), &str); 4] = [
+    type Change = fn(&mut Proto);
+    let changes: [(Change, &str); 4] = [
         (|proto| proto.flags = 1, "flags"),
         (|proto| proto.cost = 1, "cost"),
         (|proto| proto.tail = vec![1], "bytes after"),
