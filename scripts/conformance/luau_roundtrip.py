@@ -45,7 +45,7 @@ def unusual_programs() -> Iterator[tuple[str, int, str]]:
     yield "repeats", 1, "".join(f"function f{n}() print({', '.join([long] * 5)}) end\n" for n in range(30))
     yield "names", 1, f"local function R1(_G, _, VAL, const, L0, K1, U0, raw) return _G, _G.let, {'g' * 300}.x end return R1"
     constants = "".join(f"t[{n}.5] = t.k{n}\n" for n in range(20_000))
-    yield "constants", 1, f"local t = {{}}\n{constants}print(#t + 0.125, math.pi, {{x = t}})"
+    yield "constants", 1, f"local t = {{}}\n{constants}print(#t + 0.125, math.pi, {{k0 = t}})"
     filler = "n = g(n) or n\n" * 12_000
     loops = f"for i = 1, 2 do {filler} end for k, v in pairs({{}}) do {filler} end while n == 3 do local s = n {filler} end"
     yield "jumps", 1, f"function g() end local n: number = ...\nif n then {filler} else n = 1 end {loops} print(n)"
