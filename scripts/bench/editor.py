@@ -1,7 +1,9 @@
 """How long an editor waits for `lasm lsp` on files of 10,000 lines, beside a run of `lasm check` on the same file."""
 
+import resource
 import time
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from statistics import median
 
@@ -53,36 +55,46 @@ def disassembled() -> str:
     return min((text for text in texts if text.count("\n") >= LINES), key=len)
 
 
-def milliseconds(action: Callable[[int], object]) -> float:
+def milliseconds(action: Callable[[], object]) -> float:
     """The median time on the clock, since that is what the user waits."""
 
-    def once(index: int) -> float:
+    def once() -> float:
         start = time.perf_counter()
-        action(index)
+        action()
         return 1000 * (time.perf_counter() - start)
 
-    return median(map(once, range(ROUNDS)))
+    return median(once() for _ in range(ROUNDS))
+
+
+def children_cpu() -> float:
+    usage = resource.getrusage(resource.RUSAGE_CHILDREN)
+    return 1000 * (usage.ru_utime + usage.ru_stime)
+
+
+def keystrokes(path: Path, line: int) -> tuple[float, float]:
+    """The wait for diagnostics after one, and the server's CPU time for each, its start included."""
+    before = children_cpu()
+    with editing(path) as client:
+        # Sound code is the slow case, since only that goes on to the verifier.
+        if any(found["severity"] == 1 for found in client.change(path.read_text())):
+            raise RuntimeError(f"{path.name} does not assemble")
+        wait = milliseconds(lambda: client.change(" ", line))
+    return wait, (children_cpu() - before) / (ROUNDS + 1)
 
 
 def report(name: str, text: str, path: Path) -> None:
     path.write_text(text)
     lines = text.splitlines()
-    jump = next(index for index in range(len(lines) // 2, len(lines)) if lines[index].startswith(("    FORN", "    JUMP ")))
-    label = len(lines[jump]) - 2
+    jumps = [index for index, line in enumerate(lines) if line.startswith(("    FORN", "    JUMP "))]
+    jump = jumps[len(jumps) // 2]
+    wait, cpu = keystrokes(path, jump)
+    check = 1000 * measure([[LASM, "check", path]])[0].cpu
+    print(f"{name}, {len(lines):,} lines: diagnostics after {wait:.1f} ms")
+    print(f"  {cpu:.1f} ms of CPU, which is {cpu / check:.2f} of a run of lasm check")
     with editing(path) as client:
         client.change(text)
-
-        def keystroke(index: int) -> None:
-            # Sound code is the slow case, since only that goes on to the verifier.
-            if any(found["severity"] == 1 for found in client.change(" " * (index % 2), jump, 0, 0)):
-                raise RuntimeError(f"{name} does not assemble")
-
-        methods = ["hover", "completion", "references", "semanticTokens/full", "formatting"]
-        requests = [f"{method} {milliseconds(lambda _: client.ask(method, jump, label)):.1f}" for method in methods]
-        wait = milliseconds(keystroke)
-    check = 1000 * measure([[LASM, "check", path]])[0].cpu
-    print(f"{name}, {len(lines):,} lines: diagnostics in {wait:.1f} ms, {wait / check:.2f} of lasm check's {check:.1f} ms")
-    print(f"  requests, in ms: {', '.join(requests)}")
+        for method in ["hover", "completion", "references", "semanticTokens/full", "formatting"]:
+            print(f"  {method}: {milliseconds(partial(client.ask, method, jump, len(lines[jump]) - 2)):.1f} ms")
 
 
 def main(scratch: Path) -> None:

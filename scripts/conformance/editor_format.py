@@ -78,7 +78,8 @@ def check_examples(tally: Tally, scratch: Path) -> None:
         expected = stripped(path)
         (scratch / name).write_bytes(output([LASM, "fmt", "-"], path.read_bytes()))
         tally.check(run([LASM, "fmt", "--check", scratch / name]).returncode == 0, f"{name} is not stable")
-        tally.check(stripped(scratch / name) == expected == stripped(scratch / "examples" / name), f"{name} has changed")
+        for formatted in [scratch / name, scratch / "examples" / name]:
+            tally.check(stripped(formatted) == expected, f"{formatted} has changed")
     print(f"{len(texts)} examples and cases")
 
 

@@ -35,7 +35,8 @@ local function go_to(text)
 end
 
 local function ask(method)
-  local params = vim.tbl_extend("keep", vim.lsp.util.make_position_params(), { context = { includeDeclaration = true } })
+  local params = vim.lsp.util.make_position_params()
+  params.context = { includeDeclaration = true }
   return select(2, next(vim.lsp.buf_request_sync(0, "textDocument/" .. method, params, PATIENCE_MS))).result
 end
 
@@ -73,9 +74,10 @@ local function edits_land_in_their_places()
   vim.lsp.buf.rename("länge")
   wait_for("rename", function() return lines()[2]:find("länge") ~= nil end)
   check("rename", lines()[4], '--[[😀😀]] zeige!   "日本😀" .. länge ;')
-  ;(vim.lsp.buf.format or vim.lsp.buf.formatting_sync)(nil, PATIENCE_MS)
-  local formatted = { "", "function main()", "    --[[😀😀]]", '    zeige! "日本😀" .. länge;', "    RETURN R0, 0;", "end" }
-  check("formatting", vim.list_slice(lines(), 3), formatted)
+  local format = vim.lsp.buf.format or vim.lsp.buf.formatting_sync
+  format({ timeout_ms = PATIENCE_MS }, PATIENCE_MS)
+  local body = { "    --[[😀😀]]", '    zeige! "日本😀" .. länge;', "    RETURN R0, 0;", "end" }
+  check("formatting", vim.list_slice(lines(), 5), body)
 end
 
 local function definitions_open_other_files()

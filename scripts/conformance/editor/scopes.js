@@ -10,7 +10,8 @@ function scopesOf(grammar, file) {
   return fs.readFileSync(file, "utf8").split("\n").map((line) => {
     const { tokens, ruleStack } = grammar.tokenizeLine(line, state);
     state = ruleStack;
-    return tokens.flatMap((token) => [...line.slice(token.startIndex, token.endIndex)].map(() => token.scopes.join(" ")));
+    const characters = (token) => [...line.slice(token.startIndex, token.endIndex)];
+    return tokens.flatMap((token) => characters(token).map(() => token.scopes.join(" ")));
   });
 }
 
