@@ -153,7 +153,7 @@ impl<'a> Machine<'a> {
                 self.write_all(a..a + 3, VALUE | NUMBER);
             }
             ForGPrep | ForGPrepNext | ForGPrepInext => self.prepare_loop(instruction.op, a),
-            ForGLoop | ForGLoopNext | ForGLoopInext => self.generic_loop(instruction.op, a),
+            ForGLoop | ForGLoopNext | ForGLoopInext => self.generic_loop(instruction, a),
             NewClassMember => self.class_member(instruction),
             _ => self.plain(instruction),
         }
@@ -253,7 +253,7 @@ impl<'a> Machine<'a> {
         self.write_all(base + 1..base + 3, VALUE | PREPARED);
     }
 
-    fn generic_loop(&mut self, op: Op, base: usize) {
+    fn generic_loop(&mut self, Instruction { op, aux, .. }: Instruction, base: usize) {
         let (version, generator) = (self.function.chunk.version, self.registers[base]);
         // With a nil generator, later VMs take the bits of the third register for a position in a table.
         let is_trusting = op == Op::ForGLoop && version >= Version::V2 && generator & FUNCTION == 0;
@@ -262,7 +262,8 @@ impl<'a> Machine<'a> {
             && self.registers[base..base + 3].iter().all(|facts| facts & (WRITTEN | PREPARED) == WRITTEN);
         match (base..base + 3).find(|&register| self.registers[register] & PREPARED == 0).filter(|_| is_trusting) {
             Some(register) if !is_deliberate => self.fault(Need::LoopIterator, register),
-            Some(_) if version >= Version::V3 => self.fault(Need::LoopPreparation, base),
+            // The first compilers for version 2 still enter by a plain jump, but they predate the mark for `ipairs`.
+            Some(_) if version >= Version::V3 || aux >> 31 == 1 => self.fault(Need::LoopPreparation, base),
             _ => {}
         }
         self.read_all(base..base + 3);
