@@ -81,6 +81,11 @@ impl<'c> Printer<'c> {
         let names = Names::new(chunk, &self.strings);
         let has_lines = chunk.protos.iter().any(|proto| proto.lines.is_some());
         self.chunk_attributes(out, has_lines);
+        // Compilers leave dead code behind, and assembling their work should be as quiet as checking it.
+        if chunk.protos.iter().any(|proto| FlowGraph::new(proto, chunk.version).reachable().contains(&false)) {
+            let mut list = AttributeList::new(out, "@![");
+            list.with(Attr::Allow, |out| literals::string(out, Rule::UnreachableCode.code().as_bytes()));
+        }
         let mut repeats = Repeats::new();
         for index in 0..chunk.protos.len() {
             out.push('\n');
@@ -116,11 +121,6 @@ impl<'c> Printer<'c> {
             list.with(Attr::Main, |out| literals::raw(out, chunk.main));
         }
         list.oddities(&chunk.spellings, &chunk.tail);
-        // Compilers leave dead code behind, and assembling their work should be as quiet as checking it.
-        if chunk.protos.iter().any(|proto| FlowGraph::new(proto, chunk.version).reachable().contains(&false)) {
-            list.end_line();
-            list.with(Attr::Allow, |out| literals::string(out, Rule::UnreachableCode.code().as_bytes()));
-        }
         for userdata in &chunk.userdata {
             list.end_line();
             list.with(Attr::Userdata, |out| {
