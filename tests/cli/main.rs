@@ -9,6 +9,7 @@ mod files;
 mod jvm;
 mod manual;
 mod programs;
+mod reggie;
 mod run;
 mod support;
 mod tools;

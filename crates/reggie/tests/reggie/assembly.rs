@@ -1,0 +1,114 @@
+//! Every instruction at work in `tests/rasm`, the assembler's diagnostics, and the page on instructions.
+
+use std::fmt::Write;
+use std::fs;
+
+use lasm_reggie::instructions::{Opcode, OperandKind};
+use lasm_reggie::{Chunk, Lua, Value};
+
+const RETURN_AD: &str = "str_RD0\nconst_I 1\nstr_vc\nret\n";
+
+/// Each case of `tests/rasm`: its title, its expected outcome, and its text.
+pub(crate) fn cases() -> Vec<(String, String, String)> {
+    let mut files: Vec<_> = fs::read_dir("tests/rasm").unwrap().map(|entry| entry.unwrap().path()).collect();
+    files.sort();
+    let mut cases = Vec::new();
+    for file in files {
+        for case in fs::read_to_string(file).unwrap().split("\n;; ").skip(1) {
+            let (heading, code) = case.split_once('\n').unwrap();
+            let (title, expected) = heading.split_once(" => ").unwrap();
+            cases.push((title.to_owned(), expected.to_owned(), format!("{code}\n{RETURN_AD}")));
+        }
+    }
+    cases
+}
+
+fn outcome(text: &str) -> String {
+    let chunk = match Chunk::assemble(text, "case") {
+        Ok(chunk) => chunk,
+        Err(diagnostics) => return diagnostics.to_string(),
+    };
+    let mut lua = Lua::sandbox();
+    lua.set_step_limit(Some(1_000_000));
+    let userdata: Value = lua.eval("thread = coroutine.create(function() end) return newproxy()").unwrap();
+    let function = lua.load_chunk(&chunk).unwrap();
+    match lua.call::<Vec<Value>>(function, (10, "text", userdata)) {
+        Ok(results) => results.iter().map(Value::to_string).collect::<Vec<_>>().join(" "),
+        Err(error) => format!("error: {}", error.message().split_once(": ").unwrap().1),
+    }
+}
+
+#[test]
+fn instructions_do_what_the_table_says() {
+    let wrong = cases().into_iter().filter_map(|(title, expected, text)| {
+        let actual = outcome(&text);
+        (actual != expected).then(|| format!("{title}: {actual}, not {expected}"))
+    });
+    assert_eq!(wrong.collect::<Vec<_>>(), [""; 0]);
+}
+
+#[test]
+fn every_instruction_has_a_case() {
+    let chunks: Vec<_> = cases().iter().map(|(_, _, text)| Chunk::assemble(text, "case").unwrap()).collect();
+    let untested =
+        Opcode::ALL.iter().filter(|&&opcode| !chunks.iter().any(|chunk| chunk.opcodes().any(|used| used == opcode)));
+    assert_eq!(untested.collect::<Vec<_>>(), [&Opcode::Label; 0]);
+}
+
+#[test]
+fn all_mistakes_come_in_one_run() {
+    let text = "cosnt_F 1\nS_add_L0\nlda_RD16\nconst_I 1.5\nconst_S \"\\q\"\nconst_S “a”\nlabel again\nlabel again\n\
+        jmp agian\nret 1\nmov_LF0 LD1\nfn_end\nfn_decl open\n";
+    let expected = r#"case:1:1: error: expected an instruction or a directive, found `cosnt_F`
+  help: did you mean `const_F`?
+case:2:1: error: this instruction has no form for type S, only for D, F, I
+case:3:1: error: there is no register of this number
+  help: R registers go up to 15 and continue at ExtR0
+case:4:9: error: expected an integer that fits 32 bits, found `1.5`
+case:5:10: error: unknown escape; there are \n, \r, \t, \", \\ and \0 to \255
+case:6:9: error: this is a typographic quote
+  help: type `"` instead
+case:8:7: error: there is already a label `again`
+case:9:5: error: this function has no label `agian`
+  help: did you mean `again`?
+case:10:5: error: expected the end of the line, found `1`
+case:11:9: error: expected a register of type F, such as `LF0`, found `LD1`
+case:12:1: error: this `fn_end` has no `fn_decl`
+case:13:9: error: this function has no `fn_end`"#;
+    assert_eq!(outcome(text), expected);
+}
+
+#[test]
+fn the_verifier_points_at_the_instruction() {
+    for (text, expected) in [
+        ("const_F 1\nF_add_L0\nret", "case:2:1: error: LF0 may have no value here"),
+        ("const_N\nconst_C 0\ncall\nstr_LD0\nret", "case:4:1: error: AD may have no value here"),
+        ("jmp 3", "case:1:1: error: there is no label 3"),
+        ("lda_upval 0\nret", "case:1:1: error: there is no upvalue 0"),
+        ("const_N", "case:1:1: error: control runs off the end of the function; end it with `ret`"),
+    ] {
+        assert_eq!(outcome(text), expected);
+    }
+}
+
+/// `UPDATE_DOCS=1` rewrites the tables.
+#[test]
+fn the_page_on_instructions_is_the_table() {
+    let path = "../../docs/reggie/instructions.md";
+    let page = fs::read_to_string(path).unwrap();
+    let mut expected = page[..page.find("\n## ").unwrap_or(page.len())].to_owned();
+    for (added, heading) in [(false, "From the specification"), (true, "Added for Lua 5.1")] {
+        write!(expected, "\n## {heading}\n\n| Mnemonic | Types | Operand | Effect |\n|---|---|---|---|\n").unwrap();
+        for row in Opcode::ALL.iter().map(|opcode| opcode.row()).filter(|row| row.added == added) {
+            let is_typed = ["{T}", "{R}"].iter().any(|hole| row.spelling.contains(hole));
+            let types = if is_typed { row.types } else { "" };
+            let operand = if row.operand == OperandKind::None { String::new() } else { format!("{:?}", row.operand) };
+            writeln!(expected, "| `{}` | {types} | {} | {} |", row.spelling, operand.to_lowercase(), row.summary)
+                .unwrap();
+        }
+    }
+    if std::env::var_os("UPDATE_DOCS").is_some() {
+        fs::write(path, &expected).unwrap();
+    }
+    assert_eq!(fs::read_to_string(path).unwrap(), expected);
+}

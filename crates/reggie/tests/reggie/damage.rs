@@ -1,0 +1,77 @@
+//! Damaged assembly and damaged dumps are refused, or run without harm.
+
+use std::{fs, io};
+
+use lasm_reggie::{Chunk, Library, Lua, Options, Value};
+
+const PROGRAM: &str = "
+    local function sum(n, ...) local s = 0 for i = 1, n do s = s + i * 0.5 end return s, ... end
+    local t, text = setmetatable({ 1, 2, x = 3, ... }, { __index = math }), ''
+    for k, v in pairs(t) do text = text .. k; t[k] = function() return v, #text end end
+    local resume = coroutine.wrap(function(a) while a < 5 do a = coroutine.yield(sum(a, t.x())) + t.floor(1.5) end end)
+    return resume(1), resume(2), text:upper(), pcall(sum, 'x')";
+
+/// `DAMAGE_ROUNDS` asks for a longer run.
+fn rounds() -> usize {
+    std::env::var("DAMAGE_ROUNDS").map_or(3000, |rounds| rounds.parse().unwrap())
+}
+
+fn random_below(seed: &mut u64, limit: usize) -> usize {
+    *seed = seed.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1_442_695_040_888_963_407);
+    (*seed >> 33) as usize % limit
+}
+
+fn run(chunk: &Chunk, collect_always: bool) {
+    let mut options = Options::default();
+    (options.libraries, options.output) = (Library::SANDBOX.to_vec(), Box::new(io::sink()));
+    options.collect_always = collect_always;
+    let mut lua = Lua::with_options(options);
+    lua.set_memory_limit(Some(4 << 20));
+    lua.set_step_limit(Some(200));
+    lua.load_chunk(chunk).and_then(|function| lua.call::<Vec<Value>>(function, (10, "text"))).ok();
+    lua.set_step_limit(None);
+    lua.set_memory_limit(None);
+    assert_eq!(lua.eval::<i32>("return 1 + 1").unwrap(), 2);
+}
+
+#[test]
+fn damaged_dumps_do_no_harm() {
+    let (dump, mut seed, mut accepted) = (Chunk::compile(PROGRAM, "=program").unwrap().to_bytes(), 1, 0);
+    for round in 0..rounds() {
+        let mut bytes = dump.clone();
+        for _ in 0..=round % 2 {
+            bytes[random_below(&mut seed, dump.len())] ^= 1 << random_below(&mut seed, 8);
+        }
+        if let Ok(chunk) = Chunk::compile(bytes, "=damaged") {
+            Chunk::assemble(&chunk.to_string(), "listing").unwrap();
+            run(&chunk, round % 8 == 0);
+            accepted += 1;
+        }
+    }
+    assert!(accepted > rounds() / 20, "only {accepted} were run");
+}
+
+#[test]
+fn shuffled_assembly_does_no_harm() {
+    let listings = [PROGRAM.into(), fs::read("../../benches/reggie/closures.lua").unwrap()]
+        .map(|source| Chunk::compile(source, "=program").unwrap().to_string());
+    let cases: Vec<_> = crate::assembly::cases().into_iter().map(|(_, _, text)| text).collect();
+    let (mut seed, mut accepted) = (2, 0);
+    for round in 0..rounds() {
+        let mut lines: Vec<_> = listings.get(round % 3).unwrap_or(&cases[round % cases.len()]).lines().collect();
+        for _ in 0..=round % 2 {
+            let [one, other] = [(); 2].map(|()| random_below(&mut seed, lines.len()));
+            match random_below(&mut seed, 4) {
+                0 => lines.swap(one, other),
+                1 => lines.insert(one, lines[other]),
+                2 => lines[one] = lines[other],
+                _ => lines[one] = "",
+            }
+        }
+        if let Ok(chunk) = Chunk::assemble(&lines.join("\n"), "shuffled") {
+            run(&chunk, round % 8 == 0);
+            accepted += 1;
+        }
+    }
+    assert!(accepted > rounds() / 20, "only {accepted} were run");
+}

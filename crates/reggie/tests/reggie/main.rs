@@ -1,0 +1,5 @@
+//! Tests of the public interface. They are one binary, so that it is linked once.
+
+mod assembly;
+mod damage;
+mod embedding;
