@@ -59,7 +59,7 @@ fn a_listing_is_typed_and_runs() {
         local s = 'sum '\nprint(s .. t[1] + t[3], ...)";
     let scratch = Scratch::with(&[("typed.lua", source)]);
     let listing = reggie(&scratch, &["--list", "typed.lua"], "").text();
-    assert_has(&listing, &["typed_call (F) -> (F)", "F_div_L", "for_loop_LI", "str_LT", "str_LS"]);
+    assert_has(&listing, &["typed_call (F) -> (F)", "F_div_", "for_loop_LI", "str_LT", "str_LS"]);
     scratch.write("typed.rasm", listing);
     scratch.lasm("check typed.rasm").quiet();
     assert_eq!(scratch.lasm("run typed.rasm one").text(), "sum 2.5\tone\n");

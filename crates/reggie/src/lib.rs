@@ -1,6 +1,15 @@
 //! Reggie, a typed-register virtual machine for Lua 5.1.
 //!
-#![doc = include_str!("../../../docs/reggie/embedding.md")]
+//! A [`Lua`] is a VM, and [`Context`] lists what a host can do with one. A [`Chunk`] is bytecode, which converts to
+//! and from Reggie assembly.
+//!
+//! ```
+//! let mut lua = lasm_reggie::Lua::sandbox();
+//! let double = lua.create_function(|_, number: f64| Ok(number * 2.0))?;
+//! lua.set_global("double", double)?;
+//! assert_eq!(lua.eval::<i32>("return double(21)")?, 42);
+//! # Ok::<(), lasm_reggie::Error>(())
+//! ```
 
 mod api;
 mod compile;
@@ -25,3 +34,7 @@ pub use api::{
     Userdata, Value,
 };
 pub use library::Library;
+
+#[cfg(doctest)]
+#[doc = include_str!("../../../docs/reggie/embedding.md")]
+struct EmbeddingPage;

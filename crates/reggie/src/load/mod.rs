@@ -68,6 +68,7 @@ fn declare(
         frame_size: 0,
         parameters: function.parameters,
         vararg: function.vararg,
+        is_literal: false,
         lines: Box::default(),
         locals: Box::default(),
         captures: function.upvalues.iter().map(|upvalue| upvalue.capture).collect(),
@@ -103,7 +104,7 @@ fn define(
     let locals = locals.collect::<Result<_>>()?;
     machine.complete_proto(proto, |proto| {
         if assembler.takes_all_as_varargs {
-            (proto.parameters, proto.vararg) = (0, true);
+            (proto.parameters, proto.vararg, proto.is_literal) = (0, true, true);
         }
         (proto.frame_size, proto.locals) = (assembler.frame_size, locals);
         (proto.code, proto.lines) = (assembler.ops.into(), assembler.lines.into());

@@ -62,6 +62,7 @@ fn describe(proto: &Proto, mut index: usize, mut slot: Slot) -> Option<Name> {
             Op::GetGlobal { key, .. } => return named("global", Some(key)),
             Op::GetField { key, .. } => return named("field", Some(key)),
             Op::Method { dst, key, .. } if dst == slot => return named("method", Some(key)),
+            Op::GetItem { .. } if proto.is_literal => return None,
             Op::GetIndex { .. } | Op::GetItem { .. } => return named("field", None),
             Op::GetUpvalue { index, .. } => return named("upvalue", Some(proto.upvalue_names[usize::from(index)])),
             Op::Move { src, .. } | Op::GetCell { cell: src, .. } => (index, slot) = (writer, src),

@@ -20,6 +20,8 @@ pub struct Proto {
     pub frame_size: Slot,
     pub parameters: u8,
     pub vararg: bool,
+    /// Whether it was translated literally, so that its `GetItem` ops read argument registers.
+    pub(crate) is_literal: bool,
     /// The source line of each op, or 0.
     pub lines: Box<[u32]>,
     pub locals: Box<[LocalName]>,

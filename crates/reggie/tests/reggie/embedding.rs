@@ -133,7 +133,7 @@ fn every_way_of_taking_time_meets_the_limit() {
         "while true do end",
         "repeat pcall(function() repeat until false end) until false",
         "local function f() return f() end f()",
-        "for _ in math.random do end",
+        "for _ in type, 1 do end",
         "coroutine.wrap(function() for i = 1, 1e18 do end end)()",
         "xpcall(error, function() while true do end end) for i = 1, 2 do end",
         "string.find(('a'):rep(100), ('a-'):rep(30) .. 'b')",

@@ -56,8 +56,6 @@ local callable = setmetatable({}, { __call = function(_, _, i) return i < 3 and 
   local sum = 0
   for i in callable, nil, 0 do sum = sum + i end
   return sum
-for k in nil do end
-for k in {} do end
 for k in next, 1 do end
 local t = { a = { b = {} } } function t.a.b.f(x) return x end function t.a.b:m(x) return self == t.a.b, x end
   return t.a.b.f(1), t.a.b:m(2)

@@ -106,6 +106,8 @@ getmetatable(io.stdin).__gc()
 (io.write or print) {}
 string.sub("a", {}), ("a"):sub {}
 local t = setmetatable({}, { __index = string }) t:sub()
+for k in nil do end
+for k in {} do end
 -- So are native functions.
 string.rep()
 ("x"):rep({})
