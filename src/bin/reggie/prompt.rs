@@ -18,13 +18,13 @@ pub(crate) fn interact(session: &mut Session<'_>) {
     session.program = None;
     let mut editor = io::stdin().is_terminal().then(DefaultEditor::new).and_then(|editor| editor.ok());
     while let Some(chunk) = read_statement(&mut session.lua, &mut editor) {
-        interrupt.store(false, Ordering::Relaxed);
         if let Some(results) = session.call(chunk, Vec::new())
             && !results.is_empty()
             && let Err(error) = print(&mut session.lua, results)
         {
             complain(None, format!("error calling 'print' ({error})"));
         }
+        interrupt.store(false, Ordering::Relaxed);
     }
     writeln!(Output).ok();
 }
