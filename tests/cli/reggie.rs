@@ -56,13 +56,13 @@ fn a_closed_pipe_ends_the_program() {
 #[test]
 fn a_listing_is_typed_and_runs() {
     let source = "local function half(x) return x / 2 end\nlocal t = {}\nfor i = 1, 3 do t[i] = half(i + 0.5) end\n\
-        local s = 'sum '\nprint(s .. t[1] + t[3], ...)";
+        local s = 'sum '\nprint(s .. t[1] + t[3], arg[1], ...)";
     let scratch = Scratch::with(&[("typed.lua", source)]);
     let listing = reggie(&scratch, &["--list", "typed.lua"], "").text();
     assert_has(&listing, &["typed_call (F) -> (F)", "F_div_", "for_loop_LI", "str_LT", "str_LS"]);
     scratch.write("typed.rasm", listing);
     scratch.lasm("check typed.rasm").quiet();
-    assert_eq!(scratch.lasm("run typed.rasm one").text(), "sum 2.5\tone\n");
+    assert_eq!(scratch.lasm("run typed.rasm one").text(), "sum 2.5\tone\tone\n");
 }
 
 #[test]

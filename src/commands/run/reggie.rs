@@ -49,6 +49,12 @@ impl Arguments {
         lua.set_memory_limit(self.options().max_memory);
         let (main, print) = (lua.load_chunk(chunk)?, lua.global::<Value>("print")?);
         let arguments: Vec<Value> = self.arguments.iter().map(|argument| argument.as_encoded_bytes().into()).collect();
+        let table = lua.create_table()?;
+        lua.raw_set(&table, 0, self.input.as_os_str().as_encoded_bytes())?;
+        for (index, argument) in (1..).zip(&arguments) {
+            lua.raw_set(&table, index, argument.clone())?;
+        }
+        lua.set_global("arg", table)?;
         let results: Vec<Value> = lua.call(main, arguments)?;
         if self.print && !results.is_empty() { lua.call(print, results) } else { Ok(()) }
     }
