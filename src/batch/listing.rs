@@ -1,8 +1,6 @@
 //! From the paths on the command line to the files that they stand for.
 
 use std::collections::HashSet;
-use std::fs::File;
-use std::io::Read;
 use std::path::{Path, PathBuf};
 
 use lasm_base::Diagnostics;
@@ -10,7 +8,7 @@ use lasm_luau::Version;
 use walkdir::{DirEntry, WalkDir};
 
 use super::name::Origin;
-use crate::files::{FileId, Input, Kind, read_file, reason};
+use crate::files::{FileId, Input, Kind, first_bytes, read_file, reason};
 use crate::report::Reporter;
 
 const MANIFEST: &str = "META-INF/MANIFEST.MF";
@@ -24,6 +22,15 @@ pub(super) enum Role {
     Archive,
     /// It is copied as it is.
     Resource,
+}
+
+/// Which folders of JVM files stand for a jar, so that their other files are resources.
+#[derive(Clone, Copy)]
+pub(super) enum JarFolders {
+    None,
+    /// Those with a manifest. Any other may be a source tree, with much that belongs in no output.
+    WithManifest,
+    All,
 }
 
 /// A file that the command line names, or that is in a folder that it names.
@@ -49,7 +56,7 @@ pub(super) struct Listing<'a> {
     takes: &'a [Kind],
     has_out: bool,
     out: Option<FileId>,
-    resources: bool,
+    jar_folders: JarFolders,
     reporter: &'a Reporter,
     named: usize,
     seen: HashSet<PathBuf>,
@@ -60,14 +67,14 @@ pub(super) struct Listing<'a> {
 }
 
 impl<'a> Listing<'a> {
-    pub(super) fn new(takes: &'a [Kind], out: Option<&Path>, resources: bool, reporter: &'a Reporter) -> Self {
+    pub(super) fn new(takes: &'a [Kind], out: Option<&Path>, jar_folders: JarFolders, reporter: &'a Reporter) -> Self {
         let has_out = out.is_some();
         let (out, seen, identities) = (out.and_then(FileId::of), HashSet::new(), HashSet::new());
         Self {
             takes,
             has_out,
             out,
-            resources,
+            jar_folders,
             reporter,
             named: 0,
             seen,
@@ -103,7 +110,12 @@ impl<'a> Listing<'a> {
     fn add_folder(&mut self, folder: &Path) {
         let mut paths = self.walk(folder);
         let taken = |path: &Path| Kind::by_extension(path).filter(|kind| self.takes.contains(kind));
-        let is_jar = self.resources && paths.iter().any(|path| taken(path).is_some_and(Kind::is_jvm));
+        let may_be_jar = match self.jar_folders {
+            JarFolders::None => false,
+            JarFolders::WithManifest => folder.join(MANIFEST).is_file() && FileId::of(folder) != self.out,
+            JarFolders::All => true,
+        };
+        let is_jar = may_be_jar && paths.iter().any(|path| taken(path).is_some_and(Kind::is_jvm));
         if is_jar {
             // Java's streaming reader finds the manifest only at the start.
             paths.sort_by_key(|path| !path.ends_with(MANIFEST));
@@ -193,11 +205,4 @@ fn is_chunk(path: &Path) -> bool {
         && read_file(path).is_ok_and(|bytes| {
             lasm_luau::read(&bytes).is_ok_and(|chunk| chunk.tail.is_empty() && !chunk.protos.is_empty())
         })
-}
-
-/// The signature of a regular file. If it cannot be read, reading the whole will say why.
-fn first_bytes(path: &Path) -> [u8; 4] {
-    let mut bytes = [0; 4];
-    let _ = File::open(path).and_then(|mut file| file.read_exact(&mut bytes));
-    bytes
 }

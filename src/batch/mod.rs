@@ -14,9 +14,10 @@ use std::path::{Path, PathBuf};
 use flate2::Decompress;
 use lasm_base::{Diagnostic, Diagnostics};
 
-use self::listing::{Listed, Listing, Role};
+use self::listing::{JarFolders, Listed, Listing, Role};
+use self::name::Origin;
 use self::outputs::{Collector, LARGE_INPUT_BYTES};
-use self::sink::Sink;
+use self::sink::{Layout, Sink};
 use crate::files::{Archive, Entry, FileId, Input, Kind, reason};
 use crate::report::Reporter;
 
@@ -60,6 +61,7 @@ pub(crate) struct Batch<'a> {
     out: Option<&'a Path>,
     compress: bool,
     resources: bool,
+    makes: &'a [Kind],
     protected: Vec<PathBuf>,
     survey: Option<&'a dyn Survey>,
 }
@@ -67,12 +69,22 @@ pub(crate) struct Batch<'a> {
 impl<'a> Batch<'a> {
     /// A batch for a command that has no `--out`.
     pub(crate) fn new(inputs: &'a [PathBuf], takes: &'a [Kind]) -> Self {
-        Self { inputs, takes, out: None, compress: false, resources: false, protected: Vec::new(), survey: None }
+        Self {
+            inputs,
+            takes,
+            out: None,
+            compress: false,
+            resources: false,
+            makes: &[],
+            protected: Vec::new(),
+            survey: None,
+        }
     }
 
-    /// Copies the other files of an archive to a folder or an archive, and those of a folder of JVM files to an archive.
-    pub(crate) fn with_resources(self) -> Self {
-        Self { resources: true, ..self }
+    /// Copies the other files of an archive to a folder or an archive, and those of a folder that stands for a jar.
+    /// Those of a kind that the command `makes` come last, so that a stale one gives way to the fresh output.
+    pub(crate) fn with_resources(self, makes: &'a [Kind]) -> Self {
+        Self { resources: true, makes, ..self }
     }
 
     /// Shows every input to `survey`, if there is one, before the work starts.
@@ -94,8 +106,12 @@ impl<'a> Batch<'a> {
         if self.inputs.iter().filter(|input| *input == "-").count() > 1 {
             return reporter.bad_usage("standard input can be read only once");
         }
-        let writes_archive = self.out.is_some_and(sink::is_archive);
-        let mut listing = Listing::new(self.takes, self.out, self.resources && writes_archive, reporter);
+        let jar_folders = match Layout::of(self.out, true) {
+            Layout::Archive if self.resources => JarFolders::All,
+            Layout::Folder if self.resources => JarFolders::WithManifest,
+            _ => JarFolders::None,
+        };
+        let mut listing = Listing::new(self.takes, self.out, jar_folders, reporter);
         self.inputs.iter().for_each(|input| listing.add(input));
         listing.identities.extend(self.protected.iter().filter_map(|path| FileId::of(path)));
         let Listing { mut files, identities, has_many, .. } = listing;
@@ -104,13 +120,26 @@ impl<'a> Batch<'a> {
 
         let sink = Sink::new(self.out, has_many, self.compress, identities);
         let resources = self.resources && sink.holds_named_files();
-        let run = Run { takes: self.takes, resources, shows_progress: has_many, reporter, work: &work };
+        let run =
+            Run { takes: self.takes, makes: self.makes, resources, shows_progress: has_many, reporter, work: &work };
         let mut collector = Collector::new(sink, reporter);
+        let is_late = |file: &mut Listed| {
+            file.role == Role::Resource
+                && Kind::of_entry(&file.path.to_string_lossy()).is_some_and(|kind| self.makes.contains(&kind))
+        };
+        let mut late_files: Vec<_> = files.extract_if(.., is_late).collect();
+        let mut late_archives = Vec::new();
         for group in files.chunk_by_mut(|one, next| one.role != Role::Archive && next.role != Role::Archive) {
             match group {
-                [archive] if archive.role == Role::Archive => run.archive(archive, &mut collector),
+                [archive] if archive.role == Role::Archive => {
+                    late_archives.extend(run.archive(archive, &mut collector))
+                }
                 files => run.files(files, &mut collector),
             }
+        }
+        run.files(&mut late_files, &mut collector);
+        for (container, archive) in late_archives {
+            run.entries(&container, &archive, |entry| run.is_late(entry).then_some(Role::Resource), &mut collector);
         }
         reporter.end_progress();
         collector.finish();
@@ -120,6 +149,7 @@ impl<'a> Batch<'a> {
 /// A batch under way.
 struct Run<'a> {
     takes: &'a [Kind],
+    makes: &'a [Kind],
     resources: bool,
     shows_progress: bool,
     reporter: &'a Reporter,
@@ -145,13 +175,15 @@ impl Run<'_> {
         });
     }
 
-    fn archive(&self, file: &mut Listed, collector: &mut Collector) {
+    /// Does all but the late entries of an archive, and returns it if it has any.
+    fn archive(&self, file: &mut Listed, collector: &mut Collector) -> Option<(Origin, Archive)> {
         let container = file.origin();
         let opened = file.piped.take().map_or_else(|| Archive::open(&file.path), Archive::from_bytes);
         let archive = match opened {
             Ok(archive) => archive,
             Err(error) => {
-                return self.reporter.error(&container.name, format!("cannot read the archive: {}", reason(&error)));
+                self.reporter.error(&container.name, format!("cannot read the archive: {}", reason(&error)));
+                return None;
             }
         };
         let mut buffer = Archive::buffer();
@@ -159,14 +191,37 @@ impl Run<'_> {
         let is_jar = archive.entries(&mut buffer).flatten().any(|entry| entry.kind().is_some_and(Kind::is_jvm));
         let is_input =
             |entry: &Entry| entry.kind().is_some_and(|kind| self.takes.contains(&kind) && (kind.is_jvm() || !is_jar));
-        let is_wanted = |entry: &Entry| self.resources || is_input(entry);
         if !archive.entries(&mut buffer).flatten().any(|entry| is_input(&entry)) {
             self.reporter.report(&container.name, &Diagnostic::warning(listing::nothing_found(self.takes)).into());
         }
-        let count = archive.entries(&mut buffer).flatten().filter(is_wanted).count();
+        let role = |entry: &Entry| match is_input(entry) {
+            true => Some(Role::Input),
+            false => (self.resources && !self.is_late(entry)).then_some(Role::Resource),
+        };
+        self.entries(&container, &archive, role, collector);
+        let has_late = archive.entries(&mut buffer).flatten().any(|entry| self.is_late(&entry));
+        has_late.then_some((container, archive))
+    }
+
+    /// Whether `entry` is a resource whose name an output may take.
+    fn is_late(&self, entry: &Entry) -> bool {
+        self.resources && entry.kind().is_some_and(|kind| self.makes.contains(&kind))
+    }
+
+    /// Does the entries that have a `role`.
+    fn entries(
+        &self,
+        container: &Origin,
+        archive: &Archive,
+        role: impl Fn(&Entry) -> Option<Role> + Sync,
+        collector: &mut Collector,
+    ) {
+        let mut buffer = Archive::buffer();
+        let count = archive.entries(&mut buffer).flatten().filter_map(|entry| role(&entry)).count();
         self.expect(count);
-        let entries = archive.entries(&mut buffer).map_while(Result::ok).filter(is_wanted);
-        ordered::run(entries, count, collector, |entry, turn, inflater: &mut Option<Decompress>| {
+        let entries =
+            archive.entries(&mut buffer).map_while(Result::ok).filter_map(|entry| Some((role(&entry)?, entry)));
+        ordered::run(entries, count, collector, |(role, entry), turn, inflater: &mut Option<Decompress>| {
             let is_large = entry.size() >= LARGE_INPUT_BYTES;
             if is_large {
                 // So only one large entry is in memory at a time.
@@ -175,17 +230,16 @@ impl Run<'_> {
             let origin = container.entry(&entry.name);
             let name = origin.name.clone();
             let mut outputs = Outputs::new(origin, turn);
-            if is_large && !is_input(&entry) {
+            if is_large && role == Role::Resource {
                 outputs.copy(|writer| archive.copy(&entry, writer));
                 return outputs.end(Ok(()));
             }
-            let result = read_entry(&archive, &entry, inflater, &mut outputs).and_then(|bytes| {
-                if !is_input(&entry) {
+            let result = read_entry(archive, &entry, inflater, &mut outputs).and_then(|bytes| {
+                if role == Role::Resource {
                     outputs.write(Name::resource(), bytes);
                     return Ok(());
                 }
-                let kind = Kind::of(Path::new(&entry.name), &bytes, self.takes);
-                self.attempt(&Input { name, path: None, kind, bytes }.among(self.takes)?, &mut outputs)
+                self.attempt(&Input::of_entry(&entry.name, name, bytes, self.takes)?, &mut outputs)
             });
             outputs.end(result)
         });

@@ -48,10 +48,9 @@ pub(crate) struct Name {
 #[derive(Clone, Debug, PartialEq, Eq)]
 enum Stem {
     /// The input's name, with the new extension. Beside the input, the tag comes before that.
-    Input {
-        tag: Option<String>,
-    },
-    Class(String),
+    Input { tag: Option<String> },
+    /// The name of a class. One that has none goes by the input's.
+    Class(Option<String>),
     /// The input's whole name.
     Resource,
     /// The input itself.
@@ -75,8 +74,8 @@ impl Name {
     }
 
     /// The name of `class`, with slashes, and the extension of `kind`.
-    pub(crate) fn class(class: impl Into<String>, kind: Kind) -> Self {
-        Self { stem: Stem::Class(class.into()), ..Self::of(kind) }
+    pub(crate) fn class(class: Option<String>, kind: Kind) -> Self {
+        Self { stem: Stem::Class(class.filter(|class| !class.is_empty())), ..Self::of(kind) }
     }
 
     /// For an output of the input's own `kind`: it has the input's name, but beside the input it is `NAME.TAG.EXT`.
@@ -104,6 +103,10 @@ impl Name {
         matches!(self.stem, Stem::Class(_))
     }
 
+    pub(super) fn is_class_file(&self) -> bool {
+        self.is_class() && !self.is_text
+    }
+
     pub(super) fn is_resource(&self) -> bool {
         self.stem == Stem::Resource
     }
@@ -115,8 +118,8 @@ impl Name {
     /// The output's path in a folder or an archive. It is sure to lead nowhere else.
     pub(super) fn within(&self, origin: &Origin) -> io::Result<PathBuf> {
         let path = match &self.stem {
-            Stem::Input { .. } => origin.relative.with_extension(self.extension),
-            Stem::Class(class) => {
+            Stem::Input { .. } | Stem::Class(None) => origin.relative.with_extension(self.extension),
+            Stem::Class(Some(class)) => {
                 origin.release_folder().unwrap_or_default().join(format!("{class}.{}", self.extension))
             }
             Stem::Resource | Stem::InPlace => origin.relative.clone(),
@@ -128,8 +131,8 @@ impl Name {
     pub(super) fn beside(&self, file: &Path, origin: &Origin) -> io::Result<PathBuf> {
         Ok(match &self.stem {
             Stem::Input { tag: Some(tag) } => file.with_extension(format!("{tag}.{}", self.extension)),
-            Stem::Input { tag: None } => file.with_extension(self.extension),
-            Stem::Class(_) => file.with_file_name(self.within(origin)?.file_name().unwrap_or_default()),
+            Stem::Input { tag: None } | Stem::Class(None) => file.with_extension(self.extension),
+            Stem::Class(Some(_)) => file.with_file_name(self.within(origin)?.file_name().unwrap_or_default()),
             Stem::Resource | Stem::InPlace => file.to_owned(),
         })
     }
@@ -155,7 +158,7 @@ mod tests {
 
     fn class_path(entry: &str, class: &str) -> Option<PathBuf> {
         let jar = Origin { name: "a.jar".into(), relative: "a.jar".into(), file: None, is_entry: false };
-        Name::class(class, Kind::Class).within(&jar.entry(entry)).ok()
+        Name::class(Some(class.to_owned()), Kind::Class).within(&jar.entry(entry)).ok()
     }
 
     #[test]

@@ -8,14 +8,14 @@ use std::path::{Path, PathBuf};
 use lasm_base::{Diagnostic, Diagnostics};
 
 use super::name::{Name, Origin};
-use crate::files::{Destination, FileId, Kind, ZipWriter, is_standard_output, reason};
+use crate::files::{Destination, FileId, Kind, ZipWriter, first_bytes, is_standard_output, reason};
 use crate::report::with_colour;
 
 /// Besides those of inputs, the extensions that make `--out` one file even for many inputs.
 const TEXT_EXTENSIONS: [&str; 5] = ["txt", "json", "svg", "dot", "gv"];
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-enum Layout {
+pub(super) enum Layout {
     /// Text goes to standard output, and a binary beside its input.
     Default,
     /// All outputs are joined.
@@ -38,6 +38,8 @@ pub(super) struct Sink {
     taken: HashSet<Box<Path>>,
     /// The folders known to exist inside the output.
     folders: HashSet<PathBuf>,
+    /// The archives of which it has been said that a class does not keep its place.
+    rearranged: HashSet<Option<PathBuf>>,
     has_output: bool,
     /// The stream has an output that no other may join.
     is_full: bool,
@@ -45,8 +47,17 @@ pub(super) struct Sink {
     closed: bool,
 }
 
-pub(super) fn is_archive(out: &Path) -> bool {
-    Kind::by_extension(out) == Some(Kind::Archive) && !is_folder(out)
+impl Layout {
+    pub(super) fn of(out: Option<&Path>, has_many: bool) -> Self {
+        match out {
+            None => Self::Default,
+            Some(out) if is_folder(out) => Self::Folder,
+            Some(out) if Kind::by_extension(out) == Some(Kind::Archive) => Self::Archive,
+            Some(out) if is_standard_output(out) || out.exists() || has_file_extension(out) => Self::Stream,
+            Some(_) if has_many => Self::Folder,
+            Some(_) => Self::Undecided,
+        }
+    }
 }
 
 fn is_folder(out: &Path) -> bool {
@@ -58,26 +69,26 @@ fn has_file_extension(out: &Path) -> bool {
     Kind::by_extension(out).is_some() || out.extension().is_some_and(is_text)
 }
 
+/// Whether a class written to `out` would wipe a file that is no class by name or by content.
+fn holds_something_else(out: &Path) -> bool {
+    Kind::by_extension(out) != Some(Kind::Class)
+        && out.metadata().is_ok_and(|old| old.len() > 0)
+        && Kind::by_signature(&first_bytes(out)) != Some(Kind::Class)
+}
+
 impl Sink {
     /// Touches nothing until there is something to write. No output will replace one of the `inputs` by accident.
     pub(super) fn new(out: Option<&Path>, has_many: bool, compress: bool, inputs: HashSet<FileId>) -> Self {
-        let layout = match out {
-            None => Layout::Default,
-            Some(out) if is_folder(out) => Layout::Folder,
-            Some(out) if is_archive(out) => Layout::Archive,
-            Some(out) if is_standard_output(out) || out.exists() || has_file_extension(out) => Layout::Stream,
-            Some(_) if has_many => Layout::Folder,
-            Some(_) => Layout::Undecided,
-        };
         Self {
             out: out.unwrap_or(Path::new("-")).to_owned(),
-            layout,
+            layout: Layout::of(out, has_many),
             compress,
             inputs,
             stream: None,
             archive: None,
             taken: HashSet::new(),
             folders: HashSet::new(),
+            rearranged: HashSet::new(),
             has_output: false,
             is_full: false,
             replaces_input: false,
@@ -144,7 +155,22 @@ impl Sink {
             None => self.write_file(&full, origin, name, content),
         };
         self.has_output |= result.is_ok() && !name.is_resource();
-        outcome(result, &full.display())
+        outcome(result, &full.display())?;
+        self.check_place(origin, name, &path)
+    }
+
+    /// Warns, once for each archive, if the text of a class is at a `path` that will not assemble to the entry's own.
+    fn check_place(&mut self, origin: &Origin, name: &Name, path: &Path) -> Result<(), Diagnostics> {
+        let is_disassembled_entry = origin.is_entry && name.is_class() && name.is_text;
+        if is_disassembled_entry
+            && path.with_extension("") != origin.relative.with_extension("")
+            && self.rearranged.insert(origin.file.clone())
+        {
+            let message = format!("this class goes by its own name to {}, and so loses its place", path.display());
+            let help = "assembling will not put it back; the same goes for any others like it in this archive";
+            return Err(Diagnostic::warning(message).with_help(help).into());
+        }
+        Ok(())
     }
 
     /// Completes the stream or archive. If every input failed, the old one stays.
@@ -172,20 +198,30 @@ impl Sink {
         if !name.is_text && is_stdout && io::stdout().is_terminal() {
             return Err(io::Error::other("it is a terminal, and the output is binary; use -o FILE"));
         }
+        // As with Krakatau, a .class file takes one output and a .j file any number, whether they are texts or classes.
+        let can_be_joined = match Kind::by_extension(&self.out) {
+            Some(Kind::Class) => false,
+            Some(Kind::JvmAssembly) if name.is_class() => true,
+            _ => name.can_be_joined,
+        };
         let stream = match self.stream.take() {
             Some(_) if self.replaces_input => return Err(io::Error::other("it is an input")),
-            Some(stream) if (self.is_full || !name.can_be_joined) && (is_stdout || stream.is_file()) => {
+            Some(stream) if (self.is_full || !can_be_joined) && (is_stdout || stream.is_file()) => {
                 return Err(io::Error::other("there is more than one output; give -o a folder or an archive"));
             }
             Some(stream) => stream,
             None => {
                 let old = Some(&self.out).filter(|_| !is_stdout).and_then(|out| FileId::of(out));
                 self.replaces_input = self.check_replacement(old, Some((origin, name)))?;
-                Destination::open(&self.out)?
+                let stream = Destination::open(&self.out)?;
+                if name.is_class_file() && stream.is_file() && holds_something_else(&self.out) {
+                    return Err(io::Error::other("it exists and is not a class file; remove it, or give -o a .class"));
+                }
+                stream
             }
         };
         self.has_output = true;
-        self.is_full |= !name.can_be_joined;
+        self.is_full |= !can_be_joined;
         let stream = self.stream.insert(stream);
         match name.language().filter(|_| is_stdout) {
             Some(language) => with_colour(language, stream, content)?,

@@ -1,7 +1,5 @@
 //! A first look at a batch's files, for work in which one input depends on the others.
 
-use std::path::Path;
-
 use flate2::Decompress;
 
 use super::listing::{Listed, Role};
@@ -45,9 +43,8 @@ pub(super) fn run(files: &[Listed], survey: &dyn Survey) {
                 turn.wait();
             }
             let Ok(bytes) = archive.read(&entry, inflater) else { return };
-            let kind = Kind::of(Path::new(&entry.name), &bytes, survey.kinds());
-            if is_wanted(kind) {
-                survey.look_at(&Input { name: entry.name, path: None, kind, bytes }, (index, place));
+            if let Ok(input) = Input::of_entry(&entry.name, entry.name.clone(), bytes, survey.kinds()) {
+                survey.look_at(&input, (index, place));
             }
         });
     }

@@ -30,15 +30,18 @@ impl Arguments {
         let Some(jvm) = self.jvm.assembler(false, reporter) else { return };
         let Some(lasm) = self.lasm.assembler(self.checks, &CompileOptions::default(), reporter) else { return };
         let batch = self.paths.batch(&[Kind::Lasm, Kind::JvmAssembly]).protecting(self.lasm.linked_paths());
-        batch.with_resources().with_survey(jvm.survey()).run(reporter, |input, outputs| {
-            if input.kind == Kind::JvmAssembly {
-                return jvm.assemble(input, outputs);
-            }
-            let assembly = lasm.assemble(input)?;
-            outputs.report(assembly.warnings);
-            outputs.write(Name::of(Kind::LuauChunk), assembly.bytes);
-            outputs.discard(assembly.chunk);
-            Ok(())
-        });
+        batch.with_resources(&[Kind::LuauChunk, Kind::Class]).with_survey(jvm.survey()).run(
+            reporter,
+            |input, outputs| {
+                if input.kind == Kind::JvmAssembly {
+                    return jvm.assemble(input, outputs);
+                }
+                let assembly = lasm.assemble(input)?;
+                outputs.report(assembly.warnings);
+                outputs.write(Name::of(Kind::LuauChunk), assembly.bytes);
+                outputs.discard(assembly.chunk);
+                Ok(())
+            },
+        );
     }
 }

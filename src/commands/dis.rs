@@ -20,8 +20,8 @@ pub(crate) struct Arguments {
 
 impl Arguments {
     pub(crate) fn run(self, reporter: &Reporter) {
-        let batch = self.paths.batch(&[Kind::LuauChunk, Kind::LuauSource, Kind::Class]).with_resources();
-        batch.run(reporter, |input, outputs| {
+        let batch = self.paths.batch(&[Kind::LuauChunk, Kind::LuauSource, Kind::Class]);
+        batch.with_resources(&[Kind::Lasm, Kind::JvmAssembly]).run(reporter, |input, outputs| {
             let chunk = match input.kind {
                 Kind::Class => return self.jvm.disassemble(input, outputs),
                 Kind::LuauSource => luau::read(&luau::compile(input, &self.compiler.options())?)?,

@@ -41,13 +41,18 @@ impl Input {
         Self { name: Self::name_of(path), path: (path != "-").then(|| path.to_owned()), kind, bytes }.among(takes)
     }
 
+    /// The input whose `bytes` came from the `entry` of an archive, and that messages call `name`.
+    pub(crate) fn of_entry(entry: &str, name: String, bytes: Vec<u8>, takes: &[Kind]) -> Result<Self, Diagnostics> {
+        Ok(Self { name, path: None, ..Self::new(Path::new(entry), bytes, takes)? })
+    }
+
     /// What messages call the input that the command line gives as `path`.
     pub(crate) fn name_of(path: &Path) -> String {
         if path == "-" { "<stdin>".to_owned() } else { path.display().to_string() }
     }
 
     /// This input, if its kind is one that the command `takes`.
-    pub(crate) fn among(self, takes: &[Kind]) -> Result<Self, Diagnostics> {
+    fn among(self, takes: &[Kind]) -> Result<Self, Diagnostics> {
         if takes.contains(&self.kind) {
             return Ok(self);
         }
@@ -58,22 +63,43 @@ impl Input {
 
     /// The input as text with LF line ends, however it was saved.
     pub(crate) fn text(&self) -> Result<Cow<'_, str>, Diagnostics> {
+        // Decoding would end a line at each CR that `unify_line_ends` has kept.
+        if self.kind == Kind::JvmAssembly
+            && self.bytes.contains(&b'\r')
+            && let (Encoding::Utf8, mark) = Encoding::detect(&self.bytes)
+            && let Ok(text) = str::from_utf8(&self.bytes[mark..])
+        {
+            return Ok(text.into());
+        }
         lasm_base::decode_text(&self.bytes).map_err(|error| (*error).into())
     }
 }
 
 /// Makes every line of UTF-8 end in LF, in place. Decoding would do so in a copy, and one file can hold a whole jar.
+///
+/// Where LF ends the lines, a lone CR stays, since Krakatau takes one in a string or a comment.
 fn unify_line_ends(bytes: &mut Vec<u8>) {
-    if Encoding::detect(bytes).0 == Encoding::Utf8 && bytes.contains(&b'\r') {
-        let mut last = 0;
-        bytes.retain_mut(|byte| {
-            let pair = [std::mem::replace(&mut last, *byte), *byte];
-            if *byte == b'\r' {
-                *byte = b'\n';
-            }
-            pair != *b"\r\n"
-        });
+    if Encoding::detect(bytes).0 != Encoding::Utf8 || !bytes.contains(&b'\r') {
+        return;
     }
+    let has_line_feeds = bytes.trim_ascii_end().contains(&b'\n');
+    let mut kept = 0;
+    for index in 0..bytes.len() {
+        bytes[kept] = match bytes[index..] {
+            [b'\r', b'\n', ..] => continue,
+            [b'\r', ..] if !has_line_feeds => b'\n',
+            _ => bytes[index],
+        };
+        kept += 1;
+    }
+    bytes.truncate(kept);
+}
+
+/// The signature of a regular file. If it cannot be read, reading the whole will say why.
+pub(crate) fn first_bytes(path: &Path) -> [u8; 4] {
+    let mut bytes = [0; 4];
+    let _ = File::open(path).and_then(|mut file| file.read_exact(&mut bytes));
+    bytes
 }
 
 /// Reads a file of at most [`MAX_INPUT_BYTES`].

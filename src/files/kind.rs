@@ -58,11 +58,18 @@ impl Kind {
         EXTENSIONS.iter().find(|(known, _)| extension.eq_ignore_ascii_case(known)).map(|&(_, kind)| kind)
     }
 
+    /// The kind of an archive's entry. To the JVM and to Krakatau, `A.CLASS` is only a resource.
+    pub(crate) fn of_entry(name: &str) -> Option<Self> {
+        Self::by_extension(Path::new(name)).filter(|kind| !kind.is_jvm() || name.ends_with(kind.extension()))
+    }
+
     /// The kind that the first four bytes prove.
     pub(crate) fn by_signature(bytes: &[u8]) -> Option<Self> {
         match bytes {
             [0xCA, 0xFE, 0xBA, 0xBE, ..] => Some(Self::Class),
             [b'P', b'K', 3, 4, ..] | [b'P', b'K', 5, 6, ..] => Some(Self::Archive),
+            // A .jmod is a zip behind these four bytes.
+            [b'J', b'M', 1, 0, ..] => Some(Self::Archive),
             _ => None,
         }
     }

@@ -12,7 +12,7 @@ use std::io;
 
 pub(crate) use destination::{Destination, is_standard_output};
 pub(crate) use identity::FileId;
-pub(crate) use input::{Input, read_file};
+pub(crate) use input::{Input, first_bytes, read_file};
 pub(crate) use kind::Kind;
 pub(crate) use zip_read::{Archive, Entry};
 pub(crate) use zip_write::ZipWriter;

@@ -33,7 +33,7 @@ impl Entry {
     }
 
     pub(crate) fn kind(&self) -> Option<Kind> {
-        Kind::by_extension(Path::new(&self.name))
+        Kind::of_entry(&self.name)
     }
 
     /// Whether `bytes` are what the directory's checksum was taken of.

@@ -48,6 +48,99 @@ fn krakatau_s_command_lines_work() {
         assert_eq!(scratch.read("again.jar"), scratch.read("new/out.jar"));
     }
     scratch.lasm("asm -o one.class in.J").fails(&["more than one output"]);
+    scratch.lasm("dis -o one.class new/out.jar").fails(&["more than one output"]);
+    scratch.lasm("asm -o joined.j in.J").quiet();
+    assert_eq!(
+        scratch.read("joined.j"),
+        [scratch.read("folder.jar/p/A.class"), scratch.read("folder.jar/C.class")].concat()
+    );
+}
+
+#[test]
+fn a_class_wipes_no_file_of_another_kind() {
+    let files =
+        [("A.j", &*class("A", "B")), ("notes.txt", "notes"), ("b.j", "notes"), ("empty", ""), ("x.class", "junk")];
+    let scratch = Scratch::with(&files);
+    for out in ["notes.txt", "b.j"] {
+        scratch.lasm(&format!("asm -o {out} A.j")).fails(&[out, "is not a class file"]);
+        assert_eq!(scratch.read(out), b"notes");
+    }
+    for out in ["empty", "x.class", "new.txt", "new.txt"] {
+        scratch.lasm(&format!("asm -o {out} A.j")).quiet();
+        assert_eq!(scratch.read(out), scratch.lasm("asm -o - A.j").bytes());
+    }
+}
+
+#[test]
+fn a_fresh_output_wins_over_a_stale_resource_in_any_order() {
+    let scratch = Scratch::with(&[]);
+    let texts = ["Old", "New"].map(|superclass| format!(".version 49 0\n{}", class("m/C", superclass)));
+    let [old, new] = texts.each_ref().map(|text| scratch.pipe("asm -", text).bytes());
+    let [old_text, new_text] = texts.map(String::into_bytes);
+    let made = |line: &str| {
+        let done = scratch.lasm(&format!("{line} -o out.jar"));
+        assert!(done.status == 0 && done.stderr.contains("left out"), "{line}: {done:?}");
+        unzip(&scratch.read("out.jar"))
+    };
+    for (folder, source) in [("first", "a.j"), ("last", "z.j")] {
+        scratch.write(&format!("{folder}/{source}"), &new_text);
+        scratch.write(&format!("{folder}/m/C.class"), &old);
+        assert_eq!(made(&format!("asm {folder}")), [("m/C.class".to_owned(), new.clone())]);
+    }
+    let rows = [
+        ("asm", ("m/C.class", &old[..]), ("m/C.j", &new_text[..]), &new),
+        ("dis", ("m/C.j", &old_text[..]), ("m/C.class", &new[..]), &new_text),
+    ];
+    for (command, stale, input, fresh) in rows {
+        for entries in [[stale, input], [input, stale]] {
+            scratch.write("in.zip", zip(&entries));
+            assert_eq!(made(&format!("{command} in.zip")), [(stale.0.to_owned(), fresh.clone())]);
+        }
+    }
+}
+
+#[test]
+fn frames_go_by_a_source_and_not_by_its_stale_class() {
+    let scratch = pets();
+    scratch.write("pets/A.class", scratch.pipe("asm -", class("Cat", "Dog")).bytes());
+    scratch.lasm("asm --frames m.j pets -o out.jar").quiet();
+    assert_has(&scratch.lasm("dis out.jar").text(), &["stack_1 Object Pet"]);
+}
+
+#[test]
+fn a_class_that_loses_its_place_in_an_archive_gets_a_warning() {
+    let scratch = Scratch::with(&[]);
+    let [a, b] = ["A", "B"].map(|name| scratch.pipe("asm -", class(name, "C")).bytes());
+    scratch.write("boot.jar", zip(&[("BOOT-INF/classes/A.class", &a), ("BOOT-INF/classes/B.class", &b)]));
+    scratch.write("a.jmod", [b"JM\x01\0", &zip(&[("classes/A.class", &a), ("classes/B.class", &b)])[..]].concat());
+    for input in ["boot.jar", "a.jmod"] {
+        let done = scratch.lasm(&format!("dis {input} -o {input}.d"));
+        assert!(done.status == 0 && done.stderr.matches("loses its place").count() == 1, "{done:?}");
+        assert_eq!(scratch.files(&format!("{input}.d")), ["A.j", "B.j"]);
+    }
+}
+
+#[test]
+fn only_a_folder_with_a_manifest_has_its_resources_copied_to_a_folder() {
+    let scratch = Scratch::with(&[("app/A.j", &class("A", "B")), ("app/notes.txt", "notes")]);
+    scratch.lasm("asm app -o plain").quiet();
+    assert_eq!(scratch.files("plain"), ["A.class"]);
+    scratch.write("app/META-INF/MANIFEST.MF", "Main-Class: A\n");
+    for out in ["out", "app"] {
+        scratch.lasm(&format!("asm app -o {out}")).quiet();
+    }
+    assert_eq!(scratch.files("out"), ["A.class", "META-INF/MANIFEST.MF", "notes.txt"]);
+}
+
+#[test]
+fn a_lone_carriage_return_ends_no_line_among_line_feeds() {
+    let scratch = Scratch::with(&[]);
+    let text = ".class A ; one\rtwo\n.super B\n.sourcefile 'a\rb'\n";
+    let wanted = scratch.pipe("asm -", text.replace('\r', "\\r")).bytes();
+    for saved in [text.to_owned(), text.replace('\n', "\r\n")] {
+        assert_eq!(scratch.pipe("asm -", &saved).bytes(), wanted);
+        assert_eq!(scratch.pipe("asm - -o -", zip(&[("A.j", saved.as_bytes())])).bytes(), wanted);
+    }
 }
 
 #[test]
@@ -76,10 +169,11 @@ fn a_jar_keeps_its_manifest_resources_and_releases_through_text() {
     let scratch = Scratch::with(&[]);
     let [old, new] = ["B", "C"].map(|superclass| scratch.pipe("asm -", class("p/A", superclass)).bytes());
     let manifest = b"Multi-Release: true\n";
-    let entries: [(_, &[u8]); 4] = [
+    let entries: [(_, &[u8]); 5] = [
         ("META-INF/MANIFEST.MF", manifest),
         ("META-INF/versions/11/p/A.class", &new),
         ("p/A.class", &old),
+        ("p/BIG.CLASS", b"no class"),
         ("p/data.bin", b"\0\xFF"),
     ];
     scratch.write("in.jar", zip(&entries));
@@ -105,6 +199,8 @@ fn no_class_name_leads_outside() {
     scratch.pipe("asm - -o out", class("'a..b'", "B")).quiet();
     scratch.pipe("asm - -o out", class("[0]", "B")).quiet();
     assert_eq!(scratch.files("out"), ["a..b.class", "stdin.class"]);
+    scratch.pipe("asm - -o new", class("[0]", "B") + &class("A", "B")).quiet();
+    assert_eq!(scratch.files("new"), ["A.class", "stdin.class"]);
 }
 
 #[test]

@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use lasm_base::{Diagnostics, Source};
 
-use crate::frames::{Framer, disarm_dead_code};
+use crate::frames::{Framer, disarm_dead_code, warn_of_raw_code};
 use crate::hierarchy::{ClassHeader, Hierarchy};
 use crate::limits::MAX_GROWTH_BYTES;
 use crate::model::{Body, Class, Code, Member, visit_code};
@@ -19,6 +19,7 @@ use crate::{lower, verify, write};
 #[non_exhaustive]
 pub struct AssembleOptions<'h> {
     /// Computes max stack, max locals and the StackMapTable of every method, in place of any that are given.
+    /// A class that verifying the code depends on must be in the source or in `hierarchy`.
     pub frames: bool,
     /// Refuses the classes that a JVM would, as [`verify`](crate::verify()) does.
     pub verify: bool,
@@ -87,6 +88,7 @@ pub fn declared_classes(text: &str) -> Vec<ClassHeader> {
 fn encode(class: &mut Class<'_>, options: &AssembleOptions<'_>, report: &mut Report<'_>) -> Vec<u8> {
     let errors = report.errors();
     if options.frames {
+        warn_of_raw_code(&class.methods, &class.pool, report);
         for (_, code) in method_code(&mut class.methods) {
             disarm_dead_code(code, &class.header, report);
         }
@@ -99,7 +101,7 @@ fn encode(class: &mut Class<'_>, options: &AssembleOptions<'_>, report: &mut Rep
         visit_code(attributes, &mut |code| lower::widen(code, &mut slots, &class.pool));
     }
 
-    let mut framer = Framer::new(&mut class.pool, &class.header, options.hierarchy);
+    let mut framer = Framer::new(&mut class.pool, &class.header, &class.fields, options.hierarchy);
     for (method, code) in method_code(&mut class.methods) {
         let lacks_frames =
             !code.added_targets.is_empty() && !code.frames.is_empty() && class.header.version.has_frames();

@@ -5,15 +5,15 @@ use std::ops::Range;
 
 use foldhash::HashSet;
 
-use crate::attributes::STACK_MAP_TABLE;
+use crate::attributes::{CODE, STACK_MAP_TABLE};
 use crate::flow::{self, EdgeKind};
 use crate::hierarchy::{ClassHeader, Hierarchy};
 use crate::instructions::{ATHROW, Effect, NOP};
 use crate::limits::MAX_U16;
-use crate::model::{Body, Code, Frame, FrameChange, FrameType, Handler, Header, Instruction, Operand};
+use crate::model::{Body, Code, Frame, FrameChange, FrameType, Handler, Header, Instruction, Member, Operand};
 use crate::pool::{Constant, Pool, Tag};
 use crate::report::{Fault, Report};
-use crate::verify::infer::{OnMissing, infer};
+use crate::verify::infer::{MISSING_CLASS_HELP, OnMissing, infer};
 use crate::verify::machine::{Checked, Machine, Signature};
 use crate::verify::state::State;
 use crate::verify::types::{PLAIN_TYPES, THROWABLE, Type, Types};
@@ -23,27 +23,39 @@ use crate::verify::{check_length, declared};
 pub(crate) struct Framer<'f, 'a> {
     pool: &'f mut Pool<'a>,
     header: &'f Header,
+    fields: &'f [Member<'a>],
     types: Types<'f>,
     /// What has been said about missing classes, so that it is said once.
-    warnings: HashSet<String>,
+    reported: HashSet<String>,
 }
 
 impl<'f, 'a> Framer<'f, 'a> {
-    pub(crate) fn new(pool: &'f mut Pool<'a>, header: &'f Header, hierarchy: &'f dyn Hierarchy) -> Self {
-        Self { types: Types::new(hierarchy, ClassHeader::of(pool, header)), pool, header, warnings: HashSet::default() }
+    pub(crate) fn new(
+        pool: &'f mut Pool<'a>,
+        header: &'f Header,
+        fields: &'f [Member<'a>],
+        hierarchy: &'f dyn Hierarchy,
+    ) -> Self {
+        Self {
+            types: Types::new(hierarchy, ClassHeader::of(pool, header)),
+            pool,
+            header,
+            fields,
+            reported: HashSet::default(),
+        }
     }
 
     /// Replaces the limits and frames of `code`, whose jumps have been widened.
     pub(crate) fn compute(&mut self, method: Signature, code: &mut Code<'a>, report: &mut Report<'_>) -> Checked {
         check_length(code)?;
         let blocks = flow::blocks(code)?;
-        let mut machine = Machine::new(self.pool, self.header, method, code, &mut self.types)?;
+        let mut machine = Machine::new(self.pool, self.header, self.fields, method, code, &mut self.types)?;
         let states = infer(&mut machine, &blocks, OnMissing::Fail)?;
         let Machine { entry, used: [mut stack, locals], trusted, .. } = machine;
         for (class, at) in trusted {
-            let message = format!("{}, so a use of it here is not checked", self.types.why_unknown(class));
-            if self.warnings.insert(message.clone()) {
-                report.warning(Fault::new(at, message).help("add its folder or jar to `--classpath`"));
+            let message = format!("{}, so there is no telling whether this verifies", self.types.why_unknown(class));
+            if self.reported.insert(message.clone()) {
+                report.error(Fault::new(at, message).help(MISSING_CLASS_HELP));
             }
         }
 
@@ -77,7 +89,7 @@ impl<'f, 'a> Framer<'f, 'a> {
 
     /// Adds to the given frames of `code` those that its widened branches call for.
     pub(crate) fn patch(&mut self, method: Signature, code: &mut Code<'a>) -> Checked {
-        let mut machine = Machine::new(self.pool, self.header, method, code, &mut self.types)?;
+        let mut machine = Machine::new(self.pool, self.header, self.fields, method, code, &mut self.types)?;
         let mut declared = declared::expand(&mut machine)?;
         let targets: BTreeSet<_> = code.added_targets.iter().map(|&label| code.index(label)).collect();
         for &target in targets.range(..code.instructions.len()) {
@@ -135,6 +147,16 @@ impl<'f, 'a> Framer<'f, 'a> {
 /// Whether `code` is to have frames. None can describe a subroutine, for which version 50 falls back on inference.
 fn takes_frames(code: &Code<'_>, header: &Header) -> bool {
     header.version.has_frames() && !code.has_subroutines()
+}
+
+/// Warns of each Code attribute that is given as bytes, and so keeps its limits and frames.
+pub(crate) fn warn_of_raw_code(methods: &[Member<'_>], pool: &Pool<'_>, report: &mut Report<'_>) {
+    for attribute in methods.iter().flat_map(|method| &method.attributes) {
+        if matches!(attribute.body, Body::Bytes(_)) && pool.utf8(attribute.name) == Some(CODE.name.as_bytes()) {
+            let message = "this code is given as bytes, so its limits and frames are not computed";
+            report.warning(Fault::new(attribute.at, message));
+        }
+    }
 }
 
 /// Replaces each run of unreachable instructions by `nop`s and an `athrow`, outside every handler's range.

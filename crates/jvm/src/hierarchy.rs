@@ -19,12 +19,14 @@ pub struct ClassHeader {
     pub superclass: Option<String>,
     /// Whether it is an interface.
     pub is_interface: bool,
+    /// Whether no class may extend it.
+    pub is_final: bool,
 }
 
 impl ClassHeader {
     /// The header of a class that extends `superclass`.
     pub fn class(name: impl Into<String>, superclass: impl Into<String>) -> Self {
-        Self { name: name.into(), superclass: Some(superclass.into()), is_interface: false }
+        Self { name: name.into(), superclass: Some(superclass.into()), is_interface: false, is_final: false }
     }
 
     /// The header of an interface.
@@ -40,8 +42,8 @@ impl ClassHeader {
 
     pub(crate) fn of(pool: &Pool<'_>, header: &Header) -> Option<Self> {
         let name = |class| pool.class_name(class).map(mutf8::decode_lossy);
-        let is_interface = header.flags & flags::INTERFACE != 0;
-        Some(Self { name: name(header.this)?, superclass: name(header.superclass), is_interface })
+        let [is_interface, is_final] = [flags::INTERFACE, flags::FINAL].map(|flag| header.flags & flag != 0);
+        Some(Self { name: name(header.this)?, superclass: name(header.superclass), is_interface, is_final })
     }
 }
 

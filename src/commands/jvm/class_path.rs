@@ -27,8 +27,8 @@ pub(super) struct ClassPath {
 struct InputClass {
     /// The Java release that it is for, or 0 for all.
     release: u32,
-    /// Its input's place among the inputs.
-    order: (usize, usize),
+    /// The least wins: source before a class file, which may be stale, and then the earlier input.
+    rank: (bool, (usize, usize)),
     header: ClassHeader,
 }
 
@@ -74,14 +74,14 @@ impl Survey for ClassPath {
             Kind::Class => ClassHeader::read(&input.bytes).into_iter().collect(),
             _ => input.text().map(|text| lasm_jvm::declared_classes(&text)).unwrap_or_default(),
         };
-        let release = release_of(&input.name);
+        let (release, rank) = (release_of(&input.name), (input.kind == Kind::Class, order));
         let mut inputs = self.inputs.write().unwrap_or_else(PoisonError::into_inner);
         for header in headers {
             let versions = inputs.entry(header.name.clone()).or_insert_with(|| Vec::with_capacity(1));
             match versions.iter_mut().find(|other| other.release == release) {
-                Some(other) if other.order <= order => {}
-                Some(other) => *other = InputClass { release, order, header },
-                None => versions.push(InputClass { release, order, header }),
+                Some(other) if other.rank <= rank => {}
+                Some(other) => *other = InputClass { release, rank, header },
+                None => versions.push(InputClass { release, rank, header }),
             }
         }
     }

@@ -50,7 +50,7 @@ impl Assembler {
 
     pub(super) fn assemble(&self, input: &Input, outputs: &mut Outputs) -> Result<(), Diagnostics> {
         for class in self.classes_of(input, outputs)? {
-            outputs.write(output_name(class.name, Kind::Class), class.bytes);
+            outputs.write(Name::class(class.name, Kind::Class), class.bytes);
         }
         Ok(())
     }
@@ -92,12 +92,7 @@ impl DisassemblerArguments {
         let mut options = DisassembleOptions::default();
         (options.roundtrip, options.no_short_code) = (self.roundtrip, self.no_short_code_attr);
         let class = lasm_jvm::disassemble(&input.bytes, &options).map_err(Diagnostic::from)?;
-        outputs.write(output_name(class.name, Kind::JvmAssembly), class.text);
+        outputs.write(Name::class(class.name, Kind::JvmAssembly), class.text);
         Ok(())
     }
-}
-
-/// A class without a name goes by that of its input.
-fn output_name(class: Option<String>, kind: Kind) -> Name {
-    class.filter(|name| !name.is_empty()).map_or(Name::of(kind), |name| Name::class(name, kind))
 }

@@ -95,6 +95,8 @@ impl<'a> Parser<'a> {
         } else if !code.has_stack_map_table() {
             code.frames.clear();
         }
+        // A class keeps all its methods until it is written, and may have millions of instructions.
+        code.instructions.shrink_to_fit();
         Body::Code(Box::new(code))
     }
 
@@ -176,25 +178,26 @@ impl<'a> Parser<'a> {
     fn instruction(&mut self, code: &mut Code<'a>) -> Parsed<()> {
         let at = self.token.at;
         let mut opcode = self.opcode()?;
-        let mut is_wide = opcode.form == Form::Prefix;
+        let is_wide = opcode.form == Form::Prefix;
         if is_wide {
             opcode = self.opcode()?;
             if !opcode.can_be_wide() {
                 return Err(Fault::new(at, format!("`{}` has no wide form", opcode.name)));
             }
         }
+        let mut needs_wide = false;
         let operand = match opcode.form {
             Form::Bare | Form::Prefix => Operand::None,
             Form::Byte => Operand::Int(self.integer::<i8>()?.into()),
             Form::Short => Operand::Int(self.integer()?),
             Form::Local => {
                 let local = self.integer()?;
-                is_wide |= u8::try_from(local).is_err();
+                needs_wide = u8::try_from(local).is_err();
                 Operand::Local(local)
             }
             Form::LocalAndStep => {
                 let (local, step) = (self.integer()?, self.integer()?);
-                is_wide |= u8::try_from(local).is_err() || i8::try_from(step).is_err();
+                needs_wide = u8::try_from(local).is_err() || i8::try_from(step).is_err();
                 Operand::LocalAndStep(local, step)
             }
             Form::LowConstant | Form::Loadable => Operand::Constant(self.value()?),
@@ -218,7 +221,8 @@ impl<'a> Parser<'a> {
                 Operand::Switch(code.switches.len() as u32 - 1)
             }
         };
-        code.instructions.push(Instruction { number: opcode.number, is_wide, operand, at });
+        code.frames_may_extend |= needs_wide && !is_wide;
+        code.instructions.push(Instruction { number: opcode.number, is_wide: is_wide || needs_wide, operand, at });
         Ok(())
     }
 

@@ -11,6 +11,8 @@ use crate::instructions::{Call, Effect};
 use crate::model::Operand;
 use crate::report::Fault;
 
+pub(crate) const MISSING_CLASS_HELP: &str = "add it to the inputs, or its folder or jar to `--classpath`";
+
 /// What to do when a class that two paths' types depend on is missing.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum OnMissing {
@@ -164,7 +166,7 @@ impl Inference<'_, '_, '_> {
                 let (why, one, other) = (types.why_unknown(missing), types.show(one), types.show(other));
                 let fault =
                     Fault::new(at, format!("{why}, so there is no telling what {one} and {other} have in common"));
-                Err(self.with_origin(fault.help("add it to the inputs, or its folder or jar to `--classpath`")))
+                Err(self.with_origin(fault.help(MISSING_CLASS_HELP)))
             }
         }
     }

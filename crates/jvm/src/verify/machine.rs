@@ -16,6 +16,8 @@ pub(crate) type Checked<T = ()> = Result<T, Fault>;
 pub(crate) struct Machine<'m, 'h> {
     pub(crate) pool: &'m Pool<'m>,
     pub(crate) header: &'m Header,
+    /// The fields that the class declares.
+    pub(super) fields: &'m [Member<'m>],
     pub(crate) code: &'m Code<'m>,
     pub(crate) types: &'m mut Types<'h>,
     pub(crate) entry: State,
@@ -51,6 +53,7 @@ impl<'m, 'h> Machine<'m, 'h> {
     pub(crate) fn new(
         pool: &'m Pool<'m>,
         header: &'m Header,
+        fields: &'m [Member<'m>],
         method: Signature,
         code: &'m Code<'m>,
         types: &'m mut Types<'h>,
@@ -80,6 +83,7 @@ impl<'m, 'h> Machine<'m, 'h> {
             kept_types: 0,
             pool,
             header,
+            fields,
             code,
             types,
             entry,

@@ -4,11 +4,15 @@ use super::machine::{Checked, Machine};
 use super::state::State;
 use super::types::{Name, OBJECT, Type};
 use crate::descriptor::{self, MAX_DIMENSIONS_OR_WORDS, Parameters};
+use crate::flags::INTERFACE;
 use crate::instructions::{Call, Effect, PRIMITIVES};
-use crate::model::Operand;
+use crate::model::{Member, Operand};
 use crate::mutf8::show;
 use crate::pool::{Constant, Ref, Tag};
 use crate::report::Fault;
+
+/// The name and descriptor of each protected method of `Object`.
+const PROTECTED_OF_OBJECT: [(&[u8], &[u8]); 2] = [(b"clone", b"()Ljava/lang/Object;"), (b"finalize", b"()V")];
 
 impl<'m> Machine<'m, '_> {
     fn wrong_constant(&self, wanted: &str, reference: Ref) -> Fault {
@@ -71,7 +75,7 @@ impl<'m> Machine<'m, '_> {
         let Some(&Constant::Member(Tag::Field, [class, name_and_type])) = self.pool.get(reference) else {
             return Err(self.wrong_constant("a Field constant", reference));
         };
-        let (class, (_, descriptor)) = (self.class(class)?, self.name_and_type(name_and_type, true)?);
+        let (class, (name, descriptor)) = (self.class(class)?, self.name_and_type(name_and_type, true)?);
         let field = self.types.of_descriptor(descriptor);
         let is_put = matches!(effect, Effect::PutStatic | Effect::PutField);
         if is_put {
@@ -80,12 +84,27 @@ impl<'m> Machine<'m, '_> {
         if matches!(effect, Effect::GetField | Effect::PutField) {
             // A constructor may set its own class's fields before it calls another constructor.
             let is_early = is_put && class == self.this && state.stack().last() == Some(&Type::UninitializedThis);
+            if is_early {
+                self.require_own_field(name, descriptor)?;
+            }
             self.pop(if is_early { Type::UninitializedThis } else { Type::Object(class) }, state)?;
         }
         if !is_put {
             state.push(field);
         }
         Ok(())
+    }
+
+    fn require_own_field(&mut self, name: &[u8], descriptor: &[u8]) -> Checked {
+        let is_it = |field: &Member<'_>| {
+            self.pool.utf8(field.name) == Some(name) && self.pool.utf8(field.descriptor) == Some(descriptor)
+        };
+        let Some(passed) = self.fields.iter().position(is_it) else {
+            let field = format!("{} {}", show(name), show(descriptor));
+            let message = format!("this class does not declare `{field}`, so `this` needs its constructor first");
+            return Err(self.fault(message));
+        };
+        self.spend(passed)
     }
 
     pub(super) fn invoke(&mut self, call: Call, reference: Ref, state: &mut State) -> Checked {
@@ -124,11 +143,34 @@ impl<'m> Machine<'m, '_> {
             Call::Interface if !state.stack().last().is_some_and(|&object| self.types.is_array(object)) => {
                 self.pop(Type::Object(OBJECT), state)?;
             }
+            Call::Virtual if class == OBJECT && PROTECTED_OF_OBJECT.contains(&(name, descriptor)) => {
+                let receiver = self.pop(Type::Object(OBJECT), state)?;
+                self.check_protected_call(name, receiver)?;
+            }
             Call::Virtual | Call::Interface => _ = self.pop(Type::Object(class), state)?,
             Call::Static => {}
         }
         result.into_iter().for_each(|result| state.push(result));
         Ok(())
+    }
+
+    /// Outside `java/lang`, a class may call a protected method of `Object` only on its own kind, or to clone an array.
+    fn check_protected_call(&mut self, name: &[u8], receiver: Type) -> Checked {
+        let is_in_package =
+            self.types.text(self.this).strip_prefix(b"java/lang/").is_some_and(|it| !it.contains(&b'/'));
+        if is_in_package || name == b"clone" && self.types.is_array(receiver) {
+            return Ok(());
+        }
+        // Here alone, a plain `Object` does not pass for an interface.
+        let is_plain = self.header.flags & INTERFACE != 0 && receiver == Type::Object(OBJECT);
+        if !is_plain && self.is_assignable(receiver, Type::Object(self.this), self.current.at) {
+            return Ok(());
+        }
+        let [this, receiver] = [Type::Object(self.this), receiver].map(|shown| self.types.show(shown));
+        Err(self.fault(format!(
+            "`{}` is protected, so this class can call it on {this}, but not on {receiver}",
+            show(name)
+        )))
     }
 
     pub(super) fn invoke_dynamic(&mut self, reference: Ref, state: &mut State) -> Checked {

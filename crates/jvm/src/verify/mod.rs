@@ -18,7 +18,7 @@ use crate::hierarchy::{ClassHeader, Hierarchy};
 use crate::limits::MAX_U16;
 use crate::model::{Class, Code, Member};
 use crate::report::{Fault, Report};
-use crate::{descriptor, flow, read};
+use crate::{descriptor, flow, mutf8, read};
 
 /// Finds what would make a JVM refuse a class file: faults of form, and the first fault in each method's code.
 ///
@@ -39,6 +39,7 @@ pub(crate) fn check(class: &Class<'_>, hierarchy: &dyn Hierarchy, report: &mut R
     format::check(class, report);
     let pool = &class.pool;
     let Some(own) = ClassHeader::of(pool, &class.header) else { return };
+    check_supertypes(class, hierarchy, report);
     let mut types = Types::new(hierarchy, Some(own));
     for method in &class.methods {
         if let Some(code) = method.code()
@@ -50,11 +51,29 @@ pub(crate) fn check(class: &Class<'_>, hierarchy: &dyn Hierarchy, report: &mut R
     }
 }
 
+/// Reports each direct supertype that `hierarchy` knows to be of the wrong sort.
+fn check_supertypes(class: &Class<'_>, hierarchy: &dyn Hierarchy, report: &mut Report<'_>) {
+    let Class { pool, header, .. } = class;
+    let find = |supertype| hierarchy.find(&mutf8::decode_lossy(pool.class_name(supertype)?));
+    let mut refuse = |supertype: ClassHeader, why: &str| {
+        let name = mutf8::show(&mutf8::encode(&supertype.name));
+        report.error(Fault::new(header.at, format!("`{name}` {why}")));
+    };
+    match find(header.superclass) {
+        Some(found) if found.is_interface => refuse(found, "is an interface, so it cannot be the superclass"),
+        Some(found) if found.is_final => refuse(found, "is final, so it cannot be the superclass"),
+        _ => {}
+    }
+    for found in header.interfaces.iter().filter_map(|&interface| find(interface)).filter(|it| !it.is_interface) {
+        refuse(found, "is not an interface, so it cannot be implemented");
+    }
+}
+
 fn check_code(class: &Class<'_>, method: &Member<'_>, code: &Code<'_>, types: &mut Types<'_>) -> Checked {
     let Class { pool, header, .. } = class;
     check_length(code)?;
     let blocks = flow::blocks(code)?;
-    let mut machine = Machine::new(pool, header, method.into(), code, types)?;
+    let mut machine = Machine::new(pool, header, &class.fields, method.into(), code, types)?;
     machine.allowed = [code.max_stack.into(), code.max_locals.into()];
     let needed = machine.entry.locals.len().max(code.described_locals(pool));
     if needed > code.max_locals.into() {

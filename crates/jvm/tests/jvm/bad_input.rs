@@ -22,7 +22,7 @@ impl Random {
 
 fn with_frames() -> AssembleOptions<'static> {
     let mut options = AssembleOptions::default();
-    options.frames = true;
+    (options.frames, options.hierarchy) = (true, &SmallJdk);
     options
 }
 

@@ -6,6 +6,8 @@ use std::path::{Path, PathBuf};
 use lasm_base::Source;
 use lasm_jvm::{AssembleOptions, Opcode};
 
+use crate::support::SmallJdk;
+
 fn root() -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("../..")
 }
@@ -18,7 +20,7 @@ fn files_in(folder: &str) -> impl Iterator<Item = String> {
 fn the_examples_assemble_and_verify() {
     let verified = files_in("examples/jvm").map(|text| {
         let mut options = AssembleOptions::default();
-        (options.frames, options.verify) = (text.contains("asm --frames"), true);
+        (options.frames, options.verify, options.hierarchy) = (text.contains("asm --frames"), true, &SmallJdk);
         lasm_jvm::assemble(&Source::new("example", &text), &options).unwrap_or_else(|errors| panic!("{errors}"));
     });
     assert!(verified.count() >= 4);

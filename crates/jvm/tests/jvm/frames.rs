@@ -108,9 +108,53 @@ fn a_missing_or_circular_class_is_an_error_where_it_is_needed() {
 }
 
 #[test]
-fn a_use_that_cannot_be_checked_is_a_warning() {
-    let warnings = with_frames(&method("static m : (LLost;)LDog;", "aload_0|areturn")).unwrap().warnings;
-    has(&warnings.to_string(), "a.j:7:1: warning: class `Lost` is not found");
+fn a_missing_class_is_an_error_where_a_value_is_passed_on() {
+    let rows = [
+        ("(LLost;)LDog;", "aload_0|areturn", "7:1"),
+        ("(LDog;)LLost;", "aload_0|areturn", "7:1"),
+        ("(LStray;)V", "aload_0|athrow", "7:1"),
+        ("(LLost;)V", "aload_0|invokestatic A/n(LPet;)V|return", "7:1"),
+        ("()V", ".catch Lost from La to Lb using Lb|La: nop|return|Lb: athrow", "6:1"),
+    ];
+    for (descriptor, lines, place) in rows {
+        let text = method(&format!("static m : {descriptor}"), lines);
+        one_error(with_frames(&text), lines, &format!("a.j:{place}: error: class `Lost` is not found"));
+    }
+    for result in ["LLost;", "LTame;", "Ljava/lang/Object;"] {
+        framed(&method(&format!("static m : (LLost;){result}"), "aload_0|areturn"));
+    }
+}
+
+#[test]
+fn protected_methods_of_object_need_a_receiver_of_this_class() {
+    let call = |receiver: &str, name: &str| {
+        method(&format!("static m : ({receiver})V"), &format!("aload_0|invokevirtual java/lang/Object/{name}|return"))
+    };
+    let (clone, finalize, object) = ("clone()Ljava/lang/Object;", "finalize()V", "Ljava/lang/Object;");
+    let renamed = |head: &str| call(object, clone).replace(".class A", &format!(".class {head}"));
+    for text in [call("LA;", clone), call("LA;", finalize), call("[I", clone), renamed("java/lang/A")] {
+        framed(&text);
+    }
+    let others = [renamed("A"), renamed("java/lang/ref/A"), renamed("interface abstract A")];
+    for text in [call("LCat;", finalize), call("[I", finalize)].iter().chain(&others) {
+        one_error(with_frames(text), text, "is protected");
+    }
+}
+
+#[test]
+fn only_a_declared_field_is_set_before_the_constructor_is_called() {
+    let lines = "aload_0|iconst_0|putfield A f I|aload_0|invokespecial java/lang/Object/<init>()V|return";
+    let with_field = |field: &str| method("<init> : ()V", lines).replace(".end class", &format!(".field {field}"));
+    framed(&with_field("f I"));
+    for field in ["g I", "f J"] {
+        one_error(with_frames(&with_field(field)), field, "8:1: error: this class does not declare `f I`");
+    }
+}
+
+#[test]
+fn code_that_is_given_as_bytes_gets_a_warning() {
+    has(&with_frames(&raw_code("B1")).unwrap().warnings.to_string(), "a.j:4:1: warning: this code is given as bytes");
+    assert!(assemble(&raw_code("B1")).unwrap().warnings.is_empty());
 }
 
 #[test]

@@ -1,9 +1,20 @@
 //! Short ways to write classes, and to look at what comes of them. In source text, `|` stands for a line break.
 
 use lasm_base::{Diagnostics, Source};
-use lasm_jvm::{AssembleOptions, Assembly, DisassembleOptions};
+use lasm_jvm::{AssembleOptions, Assembly, ClassHeader, DisassembleOptions, Hierarchy};
 
 pub(crate) const EVERYTHING: &str = include_str!("everything.j");
+
+/// As much of a JDK as the examples need for their frames.
+pub(crate) struct SmallJdk;
+
+impl Hierarchy for SmallJdk {
+    fn find(&self, name: &str) -> Option<ClassHeader> {
+        let chain = ["ArithmeticException", "RuntimeException", "Exception", "Throwable", "Object"];
+        let pair = chain.windows(2).find(|pair| name.strip_prefix("java/lang/") == Some(pair[0]))?;
+        Some(ClassHeader::class(name, format!("java/lang/{}", pair[1])))
+    }
+}
 
 /// A class with these items.
 pub(crate) fn class(items: &str) -> String {

@@ -80,3 +80,15 @@ fn a_finding_in_a_class_file_has_its_offset_and_method() {
         "in m()V: error: the Code attribute is malformed",
     );
 }
+
+#[test]
+fn supertypes_must_be_of_the_right_sort() {
+    let known = "|.end class|.class interface abstract I|.super java/lang/Object|.end class|.class final F|.super B";
+    let mut options = AssembleOptions::default();
+    options.verify = true;
+    let checked = |head: &str| assemble_with(&format!(".class A|{head}{known}"), &options);
+    assert!(checked(".super Lost|.implements I|.implements Gone").is_ok());
+    one_error(checked(".super I"), "", "`I` is an interface");
+    one_error(checked(".super F"), "", "`F` is final");
+    one_error(checked(".super B|.implements F"), "", "`F` is not an interface");
+}

@@ -72,5 +72,9 @@ fn frames_and_tables_follow_the_widened_code() {
 
 #[test]
 fn a_short_frame_extends_if_widening_moved_it() {
-    has(&without_nops(&code(&format!("ldc [256]|{}.stack same|return", nops(61)))), ".stack same_extended");
+    let before_frame = |line: &str| code(&format!("{line}|{}.stack same|return", nops(61)));
+    for line in ["ldc [256]", "iload 256", "iinc 256 0", "iinc 0 128"] {
+        has(&without_nops(&before_frame(line)), ".stack same_extended");
+    }
+    refused(&before_frame("wide iload 256"), "spans at most 63 bytes");
 }
