@@ -223,7 +223,7 @@ instructions! {
         Trim "trim" "D" Count "In a packed function, gives up the local registers from that number on, at the next use of VC.";
         ForPrepare "for_prep_{R}" "DFI" Label "Starts a loop from three local registers: start, limit and step; D ones become F. Jumps to its `for_loop`.";
         ForLoop "for_loop_{R}" "FI" Label "Steps the loop; within the limit, copies the counter to the fourth register and jumps.";
-        IteratorCall "iter_call_{R}" "D" Count "Calls the first of four local registers with the next two; that many results go after the fourth.";
+        IteratorCall "iter_call_{R}" "D" Count "Calls the first of four local registers with the next two; that many results go after the fourth, which starts as 0.";
         IteratorLoop "iter_loop_{R}" "D" Label "If the first result of `iter_call` is not nil, copies it to the third register and jumps.";
     }
 }

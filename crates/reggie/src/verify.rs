@@ -315,7 +315,7 @@ fn effect(module: &Module, function: &Function, instruction: &Instruction) -> Ef
         O::IteratorLoop => (locals(ty, 4..5), vec![]),
         O::IteratorCall => {
             return Effect {
-                reads: locals(ty, 0..3),
+                reads: locals(ty, 0..4),
                 clobbers: true,
                 writes: locals(ty, 4..4 + instruction.index() as u16),
             };

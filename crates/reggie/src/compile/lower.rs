@@ -260,8 +260,8 @@ impl Emitter<'_> {
         let (state, (hidden, variables)) = (self.free, body.variables.split_at(3));
         self.adjust(values, &[Type::D; 3], body.step_line);
         self.line = body.entry_line;
-        self.emit(Opcode::ConstNil);
-        self.push(Place::Accumulator(Type::D), Type::D);
+        self.emit_with(Opcode::ConstInteger, Operand::Integer(0));
+        self.push(Place::Accumulator(Type::I), Type::D);
         self.declare(hidden, state);
         let (first, next) = (self.new_label(), self.new_label());
         self.jump(Opcode::Jump, next);

@@ -19,11 +19,11 @@ pub(super) struct Constants<'a> {
     pub(super) templates: HashMap<Shape, Gc<Table>>,
 }
 
-/// How many fields a table constructor has, and the names among their keys.
+/// How many fields a table constructor has, and the names that its table is about to get.
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub(super) struct Shape {
-    pub(super) fields: usize,
-    pub(super) keys: Vec<Gc<Str>>,
+    fields: usize,
+    keys: Vec<Gc<Str>>,
 }
 
 impl Constants<'_> {
@@ -54,8 +54,8 @@ pub(super) struct Assembler {
     pub(super) lines: Vec<u32>,
     pub(super) frame_size: Slot,
     pub(super) takes_all_as_varargs: bool,
-    /// Each `NewTable` that needs a template.
-    pub(super) shapes: Vec<(usize, Shape)>,
+    /// Each `NewTable`, with the number of fields that it asks room for.
+    tables: Vec<(usize, usize)>,
     line: u32,
     loop_heat: i32,
     /// For each instruction, the index of the first op that came after its start.
@@ -122,10 +122,7 @@ impl Assembler {
 
     pub(super) fn new_table(&mut self, dst: Slot, instruction: &Instruction) {
         let Operand::Sizes(items, fields) = instruction.operand else { unreachable!("the module has been verified") };
-        if fields > 0 {
-            self.shapes
-                .push((self.ops.len(), Shape { fields: MAX_TEMPLATE_FIELDS.min(fields as usize), keys: Vec::new() }));
-        }
+        self.tables.push((self.ops.len(), MAX_TEMPLATE_FIELDS.min(fields as usize)));
         self.push(Op::NewTable { dst, items, template: None });
     }
 
@@ -134,7 +131,11 @@ impl Assembler {
         for &(index, label) in &self.jumps {
             self.ops[index].set_offset((self.labels[label] as isize - index as isize - 1) as i32);
         }
-        for (index, shape) in self.shapes.drain(..) {
+        for (index, fields) in std::mem::take(&mut self.tables) {
+            let shape = Shape { fields, keys: foresee_keys(&self.ops[index..], fields) };
+            if shape.fields + shape.keys.len() == 0 {
+                continue;
+            }
             let made = match constants.templates.get(&shape) {
                 Some(&known) => known,
                 None => Table::template(&mut machine.heap, shape.fields, &shape.keys)?,
@@ -156,6 +157,30 @@ impl Assembler {
         }
         Ok(())
     }
+}
+
+/// The names that the table which `ops` begin by making gets in its constructor, or soon after, as in
+/// `local self = setmetatable({}, Class); self.x = 0`. A wrong guess costs only room, since a key without a value is no
+/// key at all.
+fn foresee_keys(ops: &[Op], fields: usize) -> Vec<Gc<Str>> {
+    /// How far to look for the next assignment, in ops; inside a constructor, eight times as far.
+    const REACH: usize = 24;
+    let Op::NewTable { dst: mut table, .. } = ops[0] else { return Vec::new() };
+    let (mut keys, mut idle) = (Vec::new(), 0);
+    for op in &ops[1..] {
+        idle += 1;
+        match *op {
+            _ if idle > REACH * if keys.len() < fields { 8 } else { 1 } || keys.len() == MAX_TEMPLATE_FIELDS => break,
+            Op::SetField { object, key, .. } if object == table && !keys.contains(&key) => {
+                keys.push(key);
+                idle = 0;
+            }
+            Op::Call { function, results: 1, .. } if function + 1 == table => table = function,
+            _ if op.slots(|_| {}).contains(&table.into()) || op.offset().is_some() && keys.len() >= fields => break,
+            _ => {}
+        }
+    }
+    keys
 }
 
 pub(super) fn arithmetic_of(opcode: Opcode) -> Option<Arithmetic> {

@@ -69,8 +69,6 @@ struct Fuser<'a> {
     trim: Option<Slot>,
     /// The scratch slot that the last op computes, as long as it could compute another instead.
     fresh: Option<Slot>,
-    /// For a slot that has been given a new table, the index in `out.shapes`.
-    constructors: HashMap<Slot, usize, rustc_hash::FxBuildHasher>,
 }
 
 pub(super) fn fuse(function: &Function, layout: &Layout, constants: &Constants) -> Option<Assembler> {
@@ -85,7 +83,6 @@ pub(super) fn fuse(function: &Function, layout: &Layout, constants: &Constants) 
         test: None,
         trim: None,
         fresh: None,
-        constructors: HashMap::default(),
     };
     fuser.out.frame_size = layout.windows_end;
     match function.signature {
@@ -337,9 +334,7 @@ impl Fuser<'_> {
             Source::Slot(src) if self.fresh == Some(src) => {
                 let index = self.out.ops.len() - 1;
                 *self.out.ops[index].destination_mut().expect("the op computed the fresh slot") = dst;
-                if self.out.shapes.last().is_some_and(|&(op, _)| op == index) {
-                    self.constructors.insert(dst, self.out.shapes.len() - 1);
-                }
+
                 self.fresh = None;
                 self.substitute(src, Some(Source::Slot(dst)));
             }
@@ -509,12 +504,6 @@ impl Fuser<'_> {
     fn assign(&mut self, raw: bool, [object, key, value]: [Source; 3]) {
         if let Some((key, hint)) = key.string().map(hinted) {
             let [object, src] = self.slots([object, value]);
-            if let Some((_, shape)) =
-                self.constructors.get(&object).filter(|_| raw).map(|&index| &mut self.out.shapes[index])
-                && shape.keys.len() < shape.fields
-            {
-                shape.keys.push(key);
-            }
             self.emit(Op::SetField { raw, object, src, hint, key });
         } else if let Some(index) = key.item().filter(|_| !raw) {
             let [object, src] = self.slots([object, value]);

@@ -38,7 +38,7 @@ pub(crate) fn load(
     let protos = (0..module.functions.len())
         .map(|index| declare(machine, module, index, source, origin))
         .collect::<Result<_>>()?;
-    let (_, loop_heat) = machine.initial_heat();
+    let loop_heat = machine.initial_heat();
     let mut constants =
         Constants { strings, protos, signatures: &module.signatures, loop_heat, templates: HashMap::new() };
     for (index, function) in module.functions.iter().enumerate() {
@@ -64,11 +64,12 @@ fn declare(
     let proto = Proto {
         code: Box::default(),
         entry: Cell::new(None),
-        heat: Cell::new(machine.initial_heat().0),
+        heat: Cell::new(machine.initial_heat()),
         frame_size: 0,
         parameters: function.parameters,
         vararg: function.vararg,
         is_literal: false,
+        direct_arguments: u8::MAX,
         lines: Box::default(),
         locals: Box::default(),
         captures: function.upvalues.iter().map(|upvalue| upvalue.capture).collect(),
@@ -107,6 +108,9 @@ fn define(
             (proto.parameters, proto.vararg, proto.is_literal) = (0, true, true);
         }
         (proto.frame_size, proto.locals) = (assembler.frame_size, locals);
+        if !proto.vararg && proto.frame_size <= Proto::MAX_DIRECT_FRAME {
+            proto.direct_arguments = proto.parameters;
+        }
         (proto.code, proto.lines) = (assembler.ops.into(), assembler.lines.into());
     });
     Ok(())

@@ -3,6 +3,7 @@
 //! Compiled code works on the interpreter's own frames. Whenever it calls out, and whenever it gives up, the frames
 //! and their live slots are exactly as the interpreter would have left them.
 
+use std::cell::Cell;
 use std::rc::Rc;
 
 use super::{Closure, Gc, Machine, Op, Proto, Throw, Value};
@@ -35,42 +36,42 @@ impl Outcome {
 /// The code that it hands out must keep the runtime's invariants.
 pub unsafe trait Accelerator {
     /// The heat that new functions and loops start with.
-    fn initial_heat(&self) -> (i32, i32);
+    fn initial_heat(&self) -> i32;
 
     /// The heat of the innermost frame's function, or of its loop `op`, has run out. The frame's `pc` is where to go
     /// on from. Resets the heat, and gives code for that place if there is some.
     fn hot(&self, machine: &mut Machine, closure: Gc<Closure>, op: Option<&Op>) -> Option<Entry>;
 
     /// The innermost frame is about to run its op `index`, and [`Machine::observe`] asked to see it.
-    fn observe(&self, machine: &Machine, closure: Gc<Closure>, index: usize);
+    fn observe(&self, machine: &mut Machine, closure: Gc<Closure>, index: usize);
 
     /// A change hook: the field `key` of a watched table is about to change. With a nil key, it is the metatable of a
     /// watched table, the content of a watched cell, or the environment of a closure.
-    fn changed(&self, object: Value, key: Value);
+    fn changed(&self, machine: &Machine, object: Value, key: Value);
 
     /// No code may run on, in any frame.
-    fn discard_all(&self, reason: &'static str);
+    fn discard_all(&self, machine: &Machine, reason: &'static str);
 
     /// A collection has marked all that lives. The accelerator keeps nothing alive, and must forget the rest.
-    fn sweep(&self, is_alive: &dyn Fn(Value) -> bool, is_proto_alive: &dyn Fn(Gc<Proto>) -> bool);
+    fn sweep(&self, machine: &Machine, is_alive: &dyn Fn(Value) -> bool, is_proto_alive: &dyn Fn(Gc<Proto>) -> bool);
 }
 
 impl Machine {
     pub(crate) fn set_accelerator(&mut self, accelerator: Rc<dyn Accelerator>) {
         // Frames may be running the first one's code, so it stays.
         if self.accelerator.is_none() {
-            let (calls, passes) = accelerator.initial_heat();
+            let initial = accelerator.initial_heat();
             for proto in &self.collector.protos {
-                proto.heat.set(calls);
-                proto.code.iter().filter_map(Op::heat).for_each(|heat| heat.set(passes));
+                proto.heat.set(initial);
+                proto.code.iter().filter_map(Op::heat).for_each(|heat| heat.set(initial));
             }
             self.accelerator = Some(accelerator);
         }
     }
 
     /// The heat for new functions and loops.
-    pub(crate) fn initial_heat(&self) -> (i32, i32) {
-        self.accelerator.as_ref().map_or((i32::MAX, i32::MAX), |accelerator| accelerator.initial_heat())
+    pub(crate) fn initial_heat(&self) -> i32 {
+        self.accelerator.as_ref().map_or(i32::MAX, |accelerator| accelerator.initial_heat())
     }
 
     /// Has the interpreter show the accelerator its next ops.
@@ -81,24 +82,55 @@ impl Machine {
 
     pub(super) fn notify(&self, object: Value, key: Value) {
         if let Some(accelerator) = &self.accelerator {
-            accelerator.changed(object, key);
+            accelerator.changed(self, object, key);
         }
     }
 
     pub(crate) fn discard_compiled_code(&self, reason: &'static str) {
         if let Some(accelerator) = &self.accelerator {
-            accelerator.discard_all(reason);
+            accelerator.discard_all(self, reason);
         }
+    }
+
+    /// Changes whenever compiled code that is running must stop: when code is discarded, or the stack moves.
+    #[inline(always)]
+    pub fn epoch(&self) -> u32 {
+        self.discards.get().wrapping_add(self.stack.moves)
+    }
+
+    /// Makes all compiled frames hand over to the interpreter, as soon as control returns to them.
+    pub fn abandon_compiled_frames(&self) {
+        self.discards.set(self.discards.get().wrapping_add(1));
+    }
+
+    pub fn is_running_compiled_code(&self) -> bool {
+        self.compiled_depth > 0
     }
 
     /// Deals with heat that has run out, in the innermost function or in its loop `op`, and runs compiled code if
     /// there is some.
-    #[inline(never)]
+    #[inline]
     pub(super) fn accelerate(&mut self, op: Option<&Op>) -> Outcome {
-        let closure = self.stack.current().closure().expect("only Lua functions have heat");
+        let Some(entry) = self.compiled_code(op) else { return Outcome::INTERPRET };
+        self.compiled_depth += 1;
+        // SAFETY: the accelerator made the code for this place.
+        let outcome = unsafe { entry(self, self.stack.current().base) };
+        self.compiled_depth -= 1;
+        outcome
+    }
+
+    /// Counts a call that compiled code has made, and gives code for the frame that it has pushed if there is some.
+    #[inline]
+    pub fn entry_for_call(&mut self) -> Option<Entry> {
+        if cool(&self.running().proto.heat) { self.compiled_code(None) } else { None }
+    }
+
+    #[inline(always)]
+    fn compiled_code(&mut self, op: Option<&Op>) -> Option<Entry> {
+        let closure = self.running();
         let heat = op.and_then(Op::heat).unwrap_or(&closure.proto.heat);
         heat.set(0);
-        let entry = match (&self.accelerator, closure.proto.entry.get()) {
+        match (&self.accelerator, closure.proto.entry.get()) {
             _ if self.traced => None,
             (_, Some(entry)) if op.is_none() => Some(entry),
             (Some(accelerator), _) => Rc::clone(accelerator).hot(self, closure, op),
@@ -106,8 +138,13 @@ impl Machine {
                 heat.set(i32::MAX);
                 None
             }
-        };
-        // SAFETY: the accelerator made the code for this place.
-        entry.map_or(Outcome::INTERPRET, |entry| unsafe { entry(self, self.stack.current().base) })
+        }
     }
+}
+
+/// Takes one from a heat, and says whether it has run out.
+#[inline(always)]
+pub(super) fn cool(heat: &Cell<i32>) -> bool {
+    heat.set(heat.get().wrapping_sub(1));
+    heat.get() < 0
 }

@@ -1,7 +1,7 @@
 //! The library functions that the machine knows, and shortcuts for their usual cases that need no frame.
 
 use super::op::floor;
-use super::{Event, Gc, Machine, Native, Slot, Str, Table, Value};
+use super::{Event, Machine, Native, OPEN, Slot, Str, Table, Value};
 
 macro_rules! builtins {
     ($($name:ident $library:literal $function:literal,)*) => {
@@ -75,6 +75,37 @@ fn bits(value: Value) -> Option<i32> {
 }
 
 impl Machine {
+    /// Makes the call at `slot` without a frame, if it is a usual case, and says whether it was.
+    ///
+    /// # Safety
+    /// `count` arguments follow the slot.
+    #[inline(never)]
+    pub(super) unsafe fn take_shortcut(
+        &mut self,
+        builtin: Builtin,
+        slot: *mut Value,
+        count: usize,
+        results: u16,
+    ) -> bool {
+        // SAFETY: as the caller promises.
+        let arguments = unsafe { std::slice::from_raw_parts(slot.add(1), count) };
+        let result = match (builtin, arguments) {
+            _ if self.hooked || self.heap.due || results > 1 && results != OPEN => None,
+            (Builtin::Select, [position, ..]) if results == 1 && position.is_number() => {
+                position.as_integer().filter(|&at| at > 0).and_then(|at| arguments.get(at as usize).copied())
+            }
+            (Builtin::Insert, &[table, value]) if results == 0 => table.get::<Table>().and_then(|table| {
+                table.set(&mut self.heap, Value::count(table.length() + 1), value).ok().map(|()| Value::NIL)
+            }),
+            _ => self.shortcut(builtin, arguments),
+        };
+        let Some(result) = result else { return false };
+        // SAFETY: the function's slot takes the result.
+        unsafe { *slot = result };
+        self.stack.top = slot.wrapping_add(1);
+        true
+    }
+
     /// The one result of a call, if it is a usual case that cannot fail. Otherwise nothing has happened. It may
     /// allocate, but never collects.
     #[inline(always)]
@@ -83,6 +114,9 @@ impl Machine {
         let bitwise = |a, b, operator: fn(i32, i32) -> i32| Some(Value::integer(operator(bits(a)?, bits(b)?)));
         match (builtin, arguments) {
             (Builtin::Type, &[value]) => Some(self.type_names[value.type_index()].into()),
+            (Builtin::Select, [selector, rest @ ..]) => {
+                (selector.get::<Str>()?.bytes() == b"#").then(|| Value::count(rest.len()))
+            }
             (Builtin::Assert, &[value]) => value.is_truthy().then_some(value),
             (Builtin::RawGet, &[table, key]) => Some(table.get::<Table>()?.get(key)),
             (Builtin::RawEqual, &[a, b]) => Some(Value::boolean(a.raw_equals(b))),
@@ -121,13 +155,18 @@ impl Machine {
                 Some(Value::integer(*text.get::<Str>()?.bytes().get(at.as_integer()?.wrapping_sub(1) as u32 as usize)?))
             }
             (Builtin::Char, &[code]) => Some(self.string(&[u8::try_from(code.as_integer()?).ok()?]).ok()?.into()),
-            (Builtin::Sub, &[text, from, to]) => {
-                let range =
-                    usize::try_from(from.as_integer()?).ok()?.checked_sub(1)?..to.as_integer()?.try_into().ok()?;
-                Some(self.string(text.get::<Str>()?.bytes().get(range)?).ok()?.into())
-            }
+            (Builtin::Sub, &[text, from]) => self.substring(text, from.as_integer()?, -1),
+            (Builtin::Sub, &[text, from, to]) => self.substring(text, from.as_integer()?, to.as_integer()?),
             _ => None,
         }
+    }
+
+    fn substring(&mut self, text: Value, from: i32, to: i32) -> Option<Value> {
+        let text = text.get::<Str>()?;
+        let length = i64::from(text.len);
+        let [from, to] = [from, to].map(i64::from).map(|at| if at < 0 { at + length + 1 } else { at });
+        let part = text.bytes().get((from - 1).max(0) as usize..to.clamp(0, length) as usize).unwrap_or_default();
+        Some(self.string(part).ok()?.into())
     }
 
     /// One pass of a generic `for` whose iterator is `next` or that of `ipairs`, without a call. Says whether it was.
@@ -135,7 +174,7 @@ impl Machine {
     /// # Safety
     /// `state` points to the seven or more slots of such a loop, which has `results` variables.
     #[inline(always)]
-    pub unsafe fn iterate(state: *mut Value, results: Slot) -> bool {
+    pub(super) unsafe fn iterate(state: *mut Value, results: Slot) -> bool {
         // SAFETY: as the caller promises.
         let [iterator, subject, control, hint, key, value] = unsafe { &mut *state.cast::<[Value; 6]>() };
         let (Some(iterator), Some(table)) = (iterator.get::<Native>(), subject.get::<Table>()) else { return false };
@@ -145,7 +184,9 @@ impl Machine {
                 Some((next, table.get(next))).filter(|(_, value)| !value.is_nil())
             }
             Builtin::Next if results <= 2 => {
-                let Some(position) = resume_position(table, *control, *hint) else { return false };
+                // Only adding a key moves entries, and that is not allowed during a traversal.
+                let known = hint.as_integer().filter(|&position| position > 0).map(|position| position as usize);
+                let Some(position) = known.or_else(|| table.position_after(*control)) else { return false };
                 table.entry_from(position).map(|(key, value, after)| {
                     *hint = Value::count(after);
                     (key, value)
@@ -155,15 +196,5 @@ impl Machine {
         };
         (*key, *value) = entry.unwrap_or((Value::NIL, Value::NIL));
         true
-    }
-}
-
-/// Where to go on after `key`, trusting `hint` if the key is just before it.
-#[inline(always)]
-fn resume_position(table: Gc<Table>, key: Value, hint: Value) -> Option<usize> {
-    let position = hint.as_integer().unwrap_or(0) as u32 as usize;
-    match table.nodes().get(position.wrapping_sub(table.array().len() + 1)) {
-        Some(node) if node.key.get() == key && !key.is_nil() => Some(position),
-        _ => table.position_after(key),
     }
 }

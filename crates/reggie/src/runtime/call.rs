@@ -58,6 +58,19 @@ impl Machine {
         if self.stack.resize_frames(capacity) { Ok(()) } else { Err(Throw::Memory) }
     }
 
+    /// Tries to make room for that many slots from the innermost frame's base, and that many more frames. Should that
+    /// fail, the interpreter will come to the same limit, at the right op.
+    #[cold]
+    pub fn make_room(&mut self, slots: usize, frames: usize) {
+        let error = self.error;
+        let _ = self.reserve(self.stack.current().base, slots);
+        while self.stack.frame.wrapping_add(frames) > self.stack.last_frame
+            && self.stack.frame_capacity() < MAX_CALL_DEPTH
+            && self.grow_frames().is_ok()
+        {}
+        self.error = error;
+    }
+
     /// Pushes a value for a native function, whose own limits keep the stack from growing without bound.
     #[inline(always)]
     pub(crate) fn push(&mut self, value: Value) {
@@ -176,8 +189,8 @@ impl Machine {
     ///
     /// # Safety
     /// As for [`Machine::enter`].
-    #[inline(always)]
-    pub unsafe fn call_native(
+    #[inline(never)]
+    pub(super) unsafe fn call_native(
         &mut self,
         native: Gc<Native>,
         slot: *mut Value,

@@ -11,6 +11,9 @@ use super::{
 /// The least that the heap grows between collections.
 pub(super) const MIN_GROWTH: usize = 256 << 10;
 
+/// What is added to the pause, in percent.
+const EXTRA_PAUSE: usize = 30;
+
 pub(super) struct Collector {
     /// The objects that must be dropped, oldest first.
     pub(super) userdata: Vec<Gc<Userdata>>,
@@ -85,7 +88,10 @@ impl Machine {
         let wanted = match self.collector.stopped {
             true => usize::MAX,
             false if self.heap.collect_always => 0,
-            false => (used / 100).saturating_mul(self.collector.pause).max(used + MIN_GROWTH.max(used / 8)),
+            // Objects are smaller here than in Lua 5.1, so the same pause can afford some more garbage.
+            false => (used / 100)
+                .saturating_mul(self.collector.pause.saturating_add(EXTRA_PAUSE))
+                .max(used + MIN_GROWTH.max(used / 8)),
         };
         // Close to the limit, a little excess is better than collecting all the time.
         self.heap.threshold = wanted.min(self.heap.limit.max(used.saturating_add(self.heap.limit / 16)));
@@ -120,7 +126,7 @@ impl Machine {
             self.clear_weak(table, keys, values);
         }
         if let Some(accelerator) = &self.accelerator {
-            accelerator.sweep(&is_alive, &is_marked);
+            accelerator.sweep(self, &is_alive, &is_marked);
         }
         self.strings.sweep(&mut self.heap);
         drop_unless(&mut self.collector.userdata, is_marked);
@@ -306,7 +312,8 @@ impl Marker<'_> {
         let is_held = |value: Value, weak: bool| !weak || value.is::<Str>();
         if !table.array().is_empty() {
             self.block(table.array.get(), size_of_val(table.array()));
-            for item in table.array().iter().filter(|item| is_held(item.get(), weak_values)) {
+            // Backward, so that they leave the gray stack in the order in which they probably lie in memory.
+            for item in table.array().iter().rev().filter(|item| is_held(item.get(), weak_values)) {
                 self.value(item.get());
             }
         }

@@ -50,8 +50,8 @@ impl Machine {
     fn switch_to(&mut self, thread: Gc<Thread>, leaving: Status) {
         // SAFETY: the threads differ, and nothing else refers to their stacks. The running thread's is absent.
         unsafe {
-            let incoming = thread.stack.get().replace(Stack::absent());
-            self.thread.stack.get().write(std::mem::replace(&mut self.stack, incoming));
+            Stack::transfer(&raw mut self.stack, self.thread.stack.get());
+            Stack::transfer(thread.stack.get(), &raw mut self.stack);
         }
         self.thread.status.set(leaving);
         self.thread = thread;

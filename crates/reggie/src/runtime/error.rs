@@ -18,7 +18,7 @@ pub type Result<T> = std::result::Result<T, Throw>;
 const CHUNK_ID_BYTES: usize = 60;
 
 /// A chunk's name as messages show it, shortened to `room` bytes as Lua 5.1 does.
-pub(crate) fn chunk_id(source: &[u8], room: Option<usize>) -> Vec<u8> {
+pub fn chunk_id(source: &[u8], room: Option<usize>) -> Vec<u8> {
     let room = room.unwrap_or(CHUNK_ID_BYTES);
     let source = source.split(|&byte| byte == 0).next().unwrap_or_default();
     match source {

@@ -3,6 +3,7 @@
 use std::cell::Cell;
 use std::hint::cold_path;
 
+use super::accelerator::cool;
 use super::call::copy_down;
 use super::{
     Arithmetic, Builtin, Closure, Event, Gc, Machine, Native, OPEN, Op, Outcome, Result, Str, Table, Upvalue, Userdata,
@@ -196,7 +197,9 @@ impl Machine {
                         base = self.enter(closure, function, count, $results, false)?;
                         start!(closure)
                     }
-                    if let Some(closure) = self.call_other(function, count, $results, false)? {
+                    if let Some(native) = (*function).get::<Native>() {
+                        self.call_builtin_or_native(native, function, count, $results)?;
+                    } else if let Some(closure) = self.call_other(function, count, $results, false)? {
                         base = self.stack.current().base;
                         start!(closure)
                     }
@@ -270,12 +273,14 @@ impl Machine {
                         (slot!(dst), slot!(dst + 1)) = (method, object);
                     }
                     Op::SetGlobal { src, ref hint, key } => {
-                        if !set_hinted(&running!().environment.get(), key, hint, slot!(src)) {
+                        if !self.set_hinted(&running!().environment.get(), key, hint, slot!(src)) {
                             perform!()
                         }
                     }
                     Op::SetField { object, src, ref hint, key, .. } => {
-                        if !slot!(object).get::<Table>().is_some_and(|table| set_hinted(&table, key, hint, slot!(src)))
+                        if !slot!(object)
+                            .get::<Table>()
+                            .is_some_and(|table| self.set_hinted(&table, key, hint, slot!(src)))
                         {
                             perform!()
                         }
@@ -291,15 +296,15 @@ impl Machine {
                     Op::SetIndex { object, key, src, .. } => {
                         let Some(table) = slot!(object).get::<Table>() else { perform!() };
                         match table.item(slot!(key)) {
-                            Some(item) if may_store(&table, item) => item.set(slot!(src)),
-                            _ if replace(&table, slot!(key), slot!(src)) => {}
+                            Some(item) if self.is_plain(&table, item, Event::NewIndex) => item.set(slot!(src)),
+                            _ if self.replace(&table, slot!(key), slot!(src)) => {}
                             _ => perform!(),
                         }
                     }
                     Op::GetItem { dst, object, index } => {
                         let Some(table) = slot!(object).get::<Table>() else { perform!() };
                         match table.array().get(index as usize) {
-                            Some(item) if may_store(&table, item) => slot!(dst) = item.get(),
+                            Some(item) if self.is_plain(&table, item, Event::Index) => slot!(dst) = item.get(),
                             None if !table.has_nodes() && table.metatable.get().is_none() => slot!(dst) = Value::NIL,
                             _ => perform!(),
                         }
@@ -307,7 +312,7 @@ impl Machine {
                     Op::SetItem { object, src, index } => {
                         let Some(table) = slot!(object).get::<Table>() else { perform!() };
                         match table.array().get(index as usize) {
-                            Some(item) if may_store(&table, item) => item.set(slot!(src)),
+                            Some(item) if self.is_plain(&table, item, Event::NewIndex) => item.set(slot!(src)),
                             _ => perform!(),
                         }
                     }
@@ -475,17 +480,57 @@ impl Machine {
                 };
                 return Ok(Some(closure));
             };
-            if native.builtin != Builtin::None
-                && (results <= 1 || results == OPEN)
-                && !(self.hooked | self.heap.due)
-                && let Some(result) = self.shortcut(native.builtin, std::slice::from_raw_parts(slot.add(1), count))
-            {
-                *slot = result;
-                self.stack.top = slot.add(1);
-                return Ok(None);
-            }
-            self.call_native(native, slot, count, results).map(|()| None)
+            self.call_builtin_or_native(native, slot, count, results).map(|()| None)
         }
+    }
+
+    /// Calls a native function from a Lua function.
+    ///
+    /// # Safety
+    /// As for [`Machine::enter`].
+    #[inline(always)]
+    pub unsafe fn call_builtin_or_native(
+        &mut self,
+        native: Gc<Native>,
+        slot: *mut Value,
+        count: usize,
+        results: u16,
+    ) -> Result<()> {
+        // SAFETY: as the caller promises.
+        unsafe {
+            if native.builtin != Builtin::None && self.take_shortcut(native.builtin, slot, count, results) {
+                return Ok(());
+            }
+            self.call_native(native, slot, count, results)
+        }
+    }
+
+    /// Whether the table's metatable, if any, surely has no handler for `event` at this place.
+    #[inline(always)]
+    fn is_plain(&self, table: &Table, place: &Cell<Value>, event: Event) -> bool {
+        !place.get().is_nil()
+            || table.metatable.get().is_none_or(|it| it.filter.get() & self.event(event).filter_bit() == 0)
+    }
+
+    /// Stores in the field if it is at `hint`, and says whether it did. No watcher cares about a field that is a number.
+    #[inline(always)]
+    fn set_hinted(&self, table: &Table, key: Gc<Str>, hint: &Cell<u16>, value: Value) -> bool {
+        let node = table.node(hint.get().into());
+        let direct = node.key.get() == key.into()
+            && (node.value.get().is_number()
+                || self.is_plain(table, &node.value, Event::NewIndex) && !table.is_watched());
+        if direct {
+            node.value.set(value);
+        }
+        direct
+    }
+
+    /// Stores under a key that has its place already, and says whether it did.
+    #[inline(never)]
+    fn replace(&self, table: &Table, key: Value, value: Value) -> bool {
+        let place =
+            table.place(key).filter(|place| self.is_plain(table, place, Event::NewIndex) && !table.is_watched());
+        place.map(|place| place.set(value)).is_some()
     }
 
     /// The method that an object lacks and its class has at `hint`.
@@ -507,13 +552,6 @@ impl Machine {
     }
 }
 
-/// Takes one from a heat, and says whether it has run out.
-#[inline(always)]
-fn cool(heat: &Cell<i32>) -> bool {
-    heat.set(heat.get().wrapping_sub(1));
-    heat.get() < 0
-}
-
 /// Emits nothing, but cannot be speculated.
 #[inline(always)]
 fn keep_branch() {
@@ -531,37 +569,9 @@ fn hinted(table: &Table, key: Gc<Str>, hint: &Cell<u16>) -> Option<Value> {
     (node.key.get() == key.into() && !node.value.get().is_nil()).then(|| node.value.get())
 }
 
-/// Whether no metamethod has a say about this place.
-#[inline(always)]
-fn may_store(table: &Table, place: &Cell<Value>) -> bool {
-    !place.get().is_nil() || table.metatable.get().is_none()
-}
-
-/// Stores in the field if it is at `hint`, and says whether it did. No watcher cares about a field that is a number.
-#[inline(always)]
-fn set_hinted(table: &Table, key: Gc<Str>, hint: &Cell<u16>, value: Value) -> bool {
-    let node = table.node(hint.get().into());
-    let direct = node.key.get() == key.into()
-        && (node.value.get().is_number() || may_store(table, &node.value) && !table.is_watched());
-    if direct {
-        node.value.set(value);
-    }
-    direct
-}
-
 #[inline(never)]
 fn lookup(table: &Table, key: Value) -> Value {
     table.get(key)
-}
-
-/// Stores under a key that has its place already, and says whether it did.
-#[inline(never)]
-fn replace(table: &Table, key: Value, value: Value) -> bool {
-    table
-        .place(key)
-        .filter(|place| may_store(table, place) && !table.is_watched())
-        .map(|place| place.set(value))
-        .is_some()
 }
 
 /// Unlike the other operators, `pow` can make a number of a NaN.

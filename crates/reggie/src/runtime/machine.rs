@@ -8,8 +8,8 @@ use super::budget::Budget;
 use super::collect::{Collector, MIN_GROWTH};
 use super::string::Strings;
 use super::{
-    Accelerator, Builtin, Closure, Gc, Heap, Hook, Native, NativeFn, Proto, Result, Stack, Status, Str, Table, Thread,
-    Upvalue, Userdata, Value,
+    Accelerator, Arithmetic, Builtin, Closure, Gc, Heap, Hook, Native, NativeFn, Proto, Result, Stack, Status, Str,
+    Table, Thread, Upvalue, Userdata, Value,
 };
 
 /// A key that the machine looks for in metatables.
@@ -33,6 +33,12 @@ pub enum Event {
     Finalize,
     Mode,
     Metatable,
+}
+
+impl Event {
+    pub fn of_arithmetic(operator: Arithmetic) -> Self {
+        [Self::Add, Self::Subtract, Self::Multiply, Self::Divide, Self::Modulo, Self::Power][operator as usize]
+    }
 }
 
 const EVENT_NAMES: [&str; Event::Metatable as usize + 1] = [
@@ -102,6 +108,9 @@ pub struct Machine {
     pub(super) accelerator: Option<Rc<dyn Accelerator>>,
     /// How many more ops the accelerator wants to see.
     pub(super) observing: u32,
+    pub(super) discards: Cell<u32>,
+    /// How many entries into compiled code have not returned.
+    pub(super) compiled_depth: u32,
     /// Scratch space for numbers on their way into strings.
     pub(super) buffer: Vec<u8>,
 }
@@ -144,6 +153,8 @@ impl Machine {
             budget: Budget::default(),
             accelerator: None,
             observing: 0,
+            discards: Cell::new(0),
+            compiled_depth: 0,
             buffer: Vec::new(),
         })
     }
@@ -178,7 +189,7 @@ impl Machine {
 
     #[inline]
     pub(crate) fn new_cell(&mut self, value: Value) -> Gc<Upvalue> {
-        self.heap.create(Upvalue { value: Cell::new(value), watched: Cell::new(false) }, 0)
+        self.heap.create(Upvalue { value: Cell::new(value), watched: Cell::new(false), volatile: Cell::new(false) }, 0)
     }
 
     /// A closure whose upvalues `upvalue` provides, by their index.

@@ -13,6 +13,23 @@ pub(super) type Operand = (Value, Option<Slot>);
 const SEPARATOR: u8 = b' ';
 
 impl Machine {
+    /// `object[key]`, if that takes nothing but tables.
+    #[inline]
+    pub fn find(&self, mut object: Value, key: Value) -> Option<Value> {
+        for _ in 0..MAX_METATABLE_CHAIN {
+            let table = object.get::<Table>();
+            let found = table.map_or(Value::NIL, |table| table.get(key));
+            if !found.is_nil() {
+                return Some(found);
+            }
+            match self.metamethod(object, Event::Index) {
+                Value::NIL => return table.map(|_| Value::NIL),
+                handler => object = handler.get::<Table>()?.into(),
+            }
+        }
+        None
+    }
+
     #[inline]
     pub(crate) fn index(&mut self, (mut object, mut slot): Operand, key: Value) -> Result<Value> {
         for _ in 0..MAX_METATABLE_CHAIN {
@@ -55,11 +72,9 @@ impl Machine {
     }
 
     pub(super) fn arithmetic(&mut self, operator: Arithmetic, a: Operand, b: Operand) -> Result<Value> {
-        const EVENTS: [Event; 6] =
-            [Event::Add, Event::Subtract, Event::Multiply, Event::Divide, Event::Modulo, Event::Power];
         match (a.0.to_number(), b.0.to_number()) {
             (Some(a), Some(b)) => Ok(Value::number(operator.apply(a, b))),
-            _ => self.arithmetic_event(EVENTS[operator as usize], a, b),
+            _ => self.arithmetic_event(Event::of_arithmetic(operator), a, b),
         }
     }
 
@@ -164,9 +179,14 @@ impl Machine {
         }
     }
 
-    /// Joins strings and numbers.
     #[inline]
-    pub fn join(&mut self, parts: &[Value]) -> Result<Value> {
+    fn join(&mut self, parts: &[Value]) -> Result<Value> {
+        self.join_quietly(parts).unwrap_or_else(|| Err(self.fail("string length overflow")))
+    }
+
+    /// Joins strings and numbers, unless the result would be too long for a string.
+    #[inline]
+    pub fn join_quietly(&mut self, parts: &[Value]) -> Option<Result<Value>> {
         self.buffer.clear();
         let mut length = 0_usize;
         for part in parts {
@@ -181,7 +201,7 @@ impl Machine {
             });
         }
         if length > MAX_STRING_BYTES {
-            return Err(self.fail("string length overflow"));
+            return None;
         }
         let mut numbers = self.buffer.split(|&byte| byte == SEPARATOR);
         let texts = parts.iter().map(|part| match part.get::<Str>() {
@@ -189,7 +209,7 @@ impl Machine {
             Some(string) => unsafe { string.trailing(string.len as usize) },
             None => numbers.next().unwrap_or_default(),
         });
-        self.strings.join(&mut self.heap, length, texts).map(Value::from)
+        Some(self.strings.join(&mut self.heap, length, texts).map(Value::from))
     }
 }
 

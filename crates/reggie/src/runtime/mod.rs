@@ -37,8 +37,7 @@ mod value;
 
 pub use accelerator::{Accelerator, Entry, Outcome};
 pub use builtin::Builtin;
-pub(crate) use error::chunk_id;
-pub use error::{Result, Throw};
+pub use error::{Result, Throw, chunk_id};
 pub use heap::{Heap, Run};
 pub(crate) use hook::Hook;
 pub(crate) use inspect::Level;

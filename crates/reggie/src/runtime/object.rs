@@ -22,6 +22,9 @@ pub struct Proto {
     pub vararg: bool,
     /// Whether it was translated literally, so that its `GetItem` ops read argument registers.
     pub(crate) is_literal: bool,
+    /// With this many arguments or more, a call has only to push a frame of at most [`Proto::MAX_DIRECT_FRAME`] slots.
+    /// It is 255 if that is never so.
+    pub direct_arguments: u8,
     /// The source line of each op, or 0.
     pub lines: Box<[u32]>,
     pub locals: Box<[LocalName]>,
@@ -51,6 +54,8 @@ pub(crate) struct Origin {
 }
 
 impl Proto {
+    pub const MAX_DIRECT_FRAME: Slot = 48;
+
     /// The index of the op that `pc` points to.
     #[inline]
     pub fn index_of(&self, pc: *const Op) -> usize {
@@ -94,6 +99,8 @@ pub struct Upvalue {
     pub value: Cell<Value>,
     /// Whether compiled code depends on the value.
     pub watched: Cell<bool>,
+    /// Whether the value is known to change, so that no code should depend on it.
+    pub volatile: Cell<bool>,
 }
 
 /// The code of a native function.

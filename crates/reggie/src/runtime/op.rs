@@ -83,7 +83,8 @@ pub enum Op {
     /// The slots from `state` are the counter, the limit, the step and the variable.
     ForPrepare { state: Slot, offset: i32 },
     ForLoop { state: Slot, offset: i32, heat: Cell<i32> },
-    /// The slots from `state` are the iterator, its subject, the control value, a hint for `next`, and the variables.
+    /// The slots from `state` are the iterator, its subject, the control value, the position that `next` has
+    /// reached or 0, and the variables.
     IteratorCall { state: Slot, results: u16 },
     IteratorLoop { state: Slot, offset: i32, heat: Cell<i32> },
 
@@ -398,6 +399,7 @@ impl Op {
     }
 
     /// Whether the op leaves open values, and from which slot.
+    #[inline]
     pub fn opens(&self) -> Option<Slot> {
         match *self {
             Self::Call { function: slot, results: OPEN, .. }
@@ -409,6 +411,7 @@ impl Op {
     }
 
     /// Whether the op takes open values, and from which slot.
+    #[inline]
     pub fn closes(&self) -> Option<Slot> {
         match *self {
             Self::Call { function, arguments: OPEN, .. } | Self::TailCall { function, arguments: OPEN } => {

@@ -194,7 +194,7 @@ impl Machine {
     }
 
     #[inline(always)]
-    pub(super) fn new_table(&mut self, items: u32, template: Option<Gc<Table>>) -> Result<Gc<Table>> {
+    pub fn new_table(&mut self, items: u32, template: Option<Gc<Table>>) -> Result<Gc<Table>> {
         match template {
             Some(template) => Table::from_template(&mut self.heap, items as usize, &template),
             None => Table::create(&mut self.heap, items as usize, 0),
@@ -228,7 +228,7 @@ impl Machine {
     }
 
     #[inline]
-    pub(super) fn copy_varargs(&mut self, skip: u8, dst: Slot, count: u16) -> Result<()> {
+    pub fn copy_varargs(&mut self, skip: u8, dst: Slot, count: u16) -> Result<()> {
         let available = self.varargs(skip).len();
         let wanted = if count == OPEN { available } else { count.into() };
         self.check_value_count(wanted)?;

@@ -1,6 +1,7 @@
 //! A thread's stack: the slots that hold values, and a frame for each call in progress.
 
 use std::alloc::{self, Layout};
+use std::mem::MaybeUninit;
 use std::ptr;
 
 use super::{Closure, Gc, Op, Value};
@@ -61,16 +62,44 @@ pub struct Stack {
     pub start: *mut Value,
     pub first_frame: *mut Frame,
     frame_capacity: usize,
+    /// How often either array has been resized.
+    pub(super) moves: u32,
 }
 
 const INITIAL_SLOTS: usize = 32;
 const INITIAL_FRAMES: usize = 4;
 
 impl Stack {
-    /// No stack at all.
+    /// No stack at all, which a null `start` marks.
     pub(super) const fn absent() -> Self {
         let (slot, frame) = (ptr::null_mut(), ptr::null_mut());
-        Self { frame, last_frame: frame, top: slot, end: slot, start: slot, first_frame: frame, frame_capacity: 0 }
+        Self {
+            frame,
+            last_frame: frame,
+            top: slot,
+            end: slot,
+            start: slot,
+            first_frame: frame,
+            frame_capacity: 0,
+            moves: 0,
+        }
+    }
+
+    /// Moves a stack, leaving none in its place.
+    ///
+    /// # Safety
+    /// `to` has no stack.
+    #[inline(always)]
+    pub(super) unsafe fn transfer(from: *mut Self, to: *mut Self) {
+        // SAFETY: a stack is whole words. Some have just been written, and loading several at once would stall.
+        unsafe {
+            for word in 0..size_of::<Self>() / size_of::<usize>() {
+                to.cast::<MaybeUninit<usize>>()
+                    .add(word)
+                    .write(from.cast::<MaybeUninit<usize>>().add(word).read_volatile());
+            }
+            (*from).start = ptr::null_mut();
+        }
     }
 
     pub(super) fn new() -> Self {
@@ -145,6 +174,7 @@ impl Stack {
 
     /// Makes the stack hold that many slots, which must cover all in use. Says whether there was memory.
     pub(super) fn resize_slots(&mut self, capacity: usize) -> bool {
+        self.moves = self.moves.wrapping_add(1);
         let (old_start, old_capacity) = (self.start, self.capacity());
         // SAFETY: the stack owns its slots. New ones are filled, and every pointer to the old ones is corrected.
         unsafe {
@@ -163,6 +193,7 @@ impl Stack {
 
     /// Makes the stack hold that many frames, which must cover all in use. Says whether there was memory.
     pub(super) fn resize_frames(&mut self, capacity: usize) -> bool {
+        self.moves = self.moves.wrapping_add(1);
         let depth = self.depth();
         // SAFETY: the stack owns its frames.
         let Some(first) = (unsafe { reallocate(self.first_frame, self.frame_capacity, capacity) }) else {

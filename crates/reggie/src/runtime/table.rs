@@ -146,7 +146,7 @@ impl Table {
             match self.node(position).key.get() {
                 found if found == key => return Some(position & self.mask.get()),
                 Value::NIL => break,
-                _ => position = position.wrapping_add(stride(hash)),
+                _ => position = position.wrapping_add(stride(key, hash)),
             }
         }
         None
@@ -185,7 +185,7 @@ impl Table {
 
     /// Stores under a key that is neither nil nor NaN, telling no watcher.
     #[inline]
-    pub(super) fn set(&self, heap: &mut Heap, key: Value, value: Value) -> Result<()> {
+    pub fn set(&self, heap: &mut Heap, key: Value, value: Value) -> Result<()> {
         match self.place(key) {
             Some(place) => place.set(value),
             None if value.is_nil() => {}
@@ -196,6 +196,10 @@ impl Table {
 
     fn insert(&self, heap: &mut Heap, key: Value, value: Value) -> Result<()> {
         let size = self.array().len();
+        if !self.has_nodes() && key.is::<Str>() {
+            // Few objects stop at one field.
+            self.replace_nodes(allocate_nodes(heap, 4)?);
+        }
         if key == Value::count(size + 1) && self.array().iter().all(|item| !item.get().is_nil()) {
             self.grow_array(heap, (size + 1).next_power_of_two())?;
             self.array()[size].set(value);
@@ -223,7 +227,7 @@ impl Table {
                 self.filter.set(self.filter.get() | bit);
                 return true;
             }
-            position = position.wrapping_add(stride(hash));
+            position = position.wrapping_add(stride(key, hash));
         }
         false
     }
@@ -296,9 +300,6 @@ impl Table {
         if self.has_nodes() && live < capacity(self.nodes().len()) {
             // Keys come and go here. Without slack, every few would cause another rebuild.
             fields += fields / 2;
-        } else if !self.has_nodes() && new_key.is::<Str>() {
-            // Few objects stop at one field.
-            fields = fields.max(4);
         }
 
         let fresh = if fields == 0 { Self::empty().nodes_and_count() } else { allocate_nodes(heap, fields)? };
@@ -436,18 +437,23 @@ fn normalize(key: Value) -> Value {
     if key == Value::computed(-0.0) { Value::computed(0.0) } else { key }
 }
 
-/// The hash of a key that is not a string.
+/// The hash of a key that is not a string. Integers that are close, as in a queue, get nodes that are close.
 #[inline(always)]
 fn hash(key: Value) -> u32 {
-    let product = u128::from(key.bits() ^ key.bits() >> 32) * 0x9E37_79B9_7F4A_7C15;
+    key.as_integer().map_or_else(|| scramble(key.bits()), i32::cast_unsigned)
+}
+
+#[inline(always)]
+fn scramble(bits: u64) -> u32 {
+    let product = u128::from(bits ^ bits >> 32) * 0x9E37_79B9_7F4A_7C15;
     (product >> 32) as u32 ^ (product >> 64) as u32
 }
 
-/// The distance between the nodes of a key's sequence. Being odd, it visits them all; depending on the key, it keeps
-/// the copying of one table into another from piling keys up.
+/// The distance between the nodes of a key's sequence. Being odd, it visits them all; depending on the whole key, it
+/// keeps keys that start at one node, or a table that is copied in order, from piling up.
 #[inline(always)]
-fn stride(hash: u32) -> u32 {
-    hash.rotate_right(16) | 1
+fn stride(key: Value, hash: u32) -> u32 {
+    (if key.is::<Str>() { hash } else { scramble(key.bits()) }).rotate_right(16) | 1
 }
 
 /// How many of that many nodes may be in use.

@@ -1,0 +1,100 @@
+//! A piece of compiled code, and the records that it uses to hand its frames back to the interpreter.
+
+use std::cell::Cell;
+use std::fmt;
+use std::rc::Rc;
+
+use lasm_reggie::runtime::{Gc, Op, Proto, Value, chunk_id};
+
+use crate::backend::Code;
+use crate::watch::Subject;
+
+/// A place where compiled code can be entered.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(crate) struct Spot {
+    pub(crate) proto: Gc<Proto>,
+    /// The index of a loop's backward jump; without one, it is the function's start.
+    pub(crate) jump: Option<usize>,
+}
+
+impl Spot {
+    pub(crate) fn heat(&self) -> &Cell<i32> {
+        self.jump.and_then(|index| self.proto.code[index].heat()).unwrap_or(&self.proto.heat)
+    }
+
+    /// The ops that code for the spot covers. It starts at the first.
+    pub(crate) fn region(&self) -> std::ops::Range<usize> {
+        match self.jump {
+            Some(index) => self.proto.code[index].target(index).unwrap_or(index)..index + 1,
+            None => 0..self.proto.code.len(),
+        }
+    }
+}
+
+impl fmt::Display for Spot {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let chunk = chunk_id(self.proto.source.bytes(), None);
+        let chunk = String::from_utf8_lossy(&chunk).replace(char::is_control, "?");
+        match self.jump {
+            Some(_) => {
+                let first = self.proto.lines[self.region()].iter().copied().filter(|&line| line != 0).min();
+                write!(f, "loop at {chunk}:{}", first.unwrap_or(0))
+            }
+            None if self.proto.first_line == 0 => write!(f, "main chunk of {chunk}"),
+            None => write!(f, "function at {chunk}:{}", self.proto.first_line),
+        }
+    }
+}
+
+pub(crate) struct Unit {
+    pub(crate) code: Code,
+    pub(crate) health: Rc<Health>,
+    pub(crate) references: References,
+}
+
+/// What a unit's code has built in. Only the sites are owned; the code is discarded if anything else dies or changes.
+#[derive(Default)]
+pub(crate) struct References {
+    #[expect(clippy::vec_box, reason = "the code holds their addresses")]
+    pub(crate) sites: Vec<Box<Site>>,
+    pub(crate) objects: Vec<Value>,
+    pub(crate) protos: Vec<Gc<Proto>>,
+    pub(crate) assumptions: Vec<Subject>,
+}
+
+/// How well a unit's guesses are holding up.
+pub(crate) struct Health {
+    pub(crate) spot: Spot,
+    pub(crate) failures: Cell<u32>,
+    /// The number of failures at which compiling again pays.
+    pub(crate) tolerance: Cell<u32>,
+    /// Where the interpreter took over after the last failure.
+    pub(crate) last_line: Cell<u32>,
+}
+
+impl Health {
+    pub(crate) fn is_spent(&self) -> bool {
+        self.failures.get() >= self.tolerance.get()
+    }
+}
+
+/// A point in compiled code at which the interpreter's frames must be made exact.
+pub(crate) struct Site {
+    /// The `pc` of the unit's own frame.
+    pub(crate) pc: *const Op,
+    /// The frames of functions that have been inlined, outermost first.
+    pub(crate) inlined: Vec<InlinedFrame>,
+    /// The end of open values, in slots from the base, unless there are none or the stack has it already.
+    pub(crate) top: Option<usize>,
+    /// What to blame, if leaving here means that a guess was wrong.
+    pub(crate) health: Option<Rc<Health>>,
+}
+
+#[derive(Clone, Copy)]
+pub(crate) struct InlinedFrame {
+    /// In slots from the base of the unit's own frame.
+    pub(crate) base: usize,
+    pub(crate) pc: *const Op,
+    pub(crate) results: u16,
+    pub(crate) shift: u32,
+}
