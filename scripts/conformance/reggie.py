@@ -7,12 +7,15 @@ from scripts.conformance._lua_programs import Program
 from scripts.harness import REGGIE, ROOT, Command, Tally, output, run
 
 PEER_PARTS = ["lua"]
-CRATE = ROOT / "crates/reggie"
+CRATES = [ROOT / "crates/reggie", ROOT / "crates/reggie-jit"]
 SEEDS = range(300)
 
 # The ways to run Reggie. Each must behave as lua5.1 does.
 MODES: dict[str, Command] = {
     "interpreted": [REGGIE, "--no-jit"],
+    "with the JIT": [REGGIE],
+    "with the JIT from the first call": [REGGIE, "--jit-threshold=0"],
+    "with the JIT after a glimpse": [REGGIE, "--jit-threshold=12"],
 }
 
 # Arguments and standard input. The files are those of FILES.
@@ -57,9 +60,10 @@ end
 
 
 def main(tally: Tally, scratch: Path) -> None:
-    for script in sorted(CRATE.glob("tests/lua/*/*.out")):
-        expected = compare(tally, [script.with_suffix(".lua").relative_to(CRATE)], CRATE)
-        tally.check(expected == script.read_bytes(), f"{script.name} is not what lua5.1 prints")
+    for crate in CRATES:
+        for script in sorted(crate.glob("tests/lua/**/*.out")):
+            expected = compare(tally, [script.with_suffix(".lua").relative_to(crate)], crate)
+            tally.check(expected == script.read_bytes(), f"{script.name} is not what lua5.1 prints")
     for script in sorted(ROOT.glob("scripts/conformance/lua-workloads/*.lua")) + sorted(ROOT.glob("benches/reggie/*.lua")):
         compare(tally, [script.relative_to(ROOT)], ROOT)
     for seed in SEEDS:

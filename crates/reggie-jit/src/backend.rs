@@ -16,13 +16,17 @@ pub(crate) struct Backend {
     context: Context,
 }
 
-/// Machine code, in a module of its own so that it can be freed alone. Its pages are writable only until they become
-/// executable.
+/// The machine code of a unit.
 pub(crate) struct Code {
-    module: ManuallyDrop<JITModule>,
     pub(crate) entry: Entry,
+    /// The address of the body, which is the entry unless there is an adapter.
+    pub(crate) body: usize,
     pub(crate) bytes: usize,
+    _memory: Memory,
 }
+
+/// A module for one unit, so that it can be freed alone. Its pages are writable only until they become executable.
+struct Memory(ManuallyDrop<JITModule>);
 
 impl Backend {
     /// Fails where Cranelift has no back end, or where the machine's layout is not the one that the translator writes.
@@ -43,31 +47,32 @@ impl Backend {
         self.isa.default_call_conv()
     }
 
-    /// Compiles a function with the signature of an [`Entry`]. `name` is what `perf` calls it.
-    pub(crate) fn compile(&mut self, function: Function, name: &str) -> Result<Code, Box<dyn Error>> {
-        let mut module = JITModule::new(JITBuilder::with_isa(self.isa.clone(), default_libcall_names()));
-        let id = module.declare_function(name, Linkage::Local, &function.signature)?;
-        self.context.clear();
-        self.context.func = function;
-
-        let defined = module.define_function(id, &mut self.context);
-        debug_assert!(defined.is_ok(), "Cranelift takes what the translator writes: {defined:?}");
-        if let Err(error) = defined.and_then(|()| module.finalize_definitions()) {
-            // SAFETY: nothing has run.
-            unsafe { module.free_memory() };
-            return Err(error.into());
+    /// Compiles a unit's body, and its adapter if it has one. The last has the signature of an [`Entry`]. `name` is
+    /// what `perf` calls them.
+    pub(crate) fn compile(&mut self, functions: Vec<Function>, name: &str) -> Result<Code, Box<dyn Error>> {
+        let module = JITModule::new(JITBuilder::with_isa(self.isa.clone(), default_libcall_names()));
+        let (mut memory, mut ids, mut bytes) = (Memory(ManuallyDrop::new(module)), Vec::new(), 0);
+        for (function, suffix) in functions.into_iter().zip(["", " (adapter)"]) {
+            let id = memory.0.declare_function(&format!("{name}{suffix}"), Linkage::Local, &function.signature)?;
+            self.context.clear();
+            self.context.func = function;
+            let defined = memory.0.define_function(id, &mut self.context);
+            debug_assert!(defined.is_ok(), "Cranelift takes what the translator writes: {defined:?}");
+            defined?;
+            bytes += self.context.compiled_code().map_or(0, |compiled| compiled.code_buffer().len());
+            ids.push(id);
         }
-
-        // SAFETY: that is the function's signature.
-        let entry = unsafe { std::mem::transmute::<*const u8, Entry>(module.get_finalized_function(id)) };
-        let bytes = self.context.compiled_code().map_or(0, |code| code.code_buffer().len());
-        Ok(Code { module: ManuallyDrop::new(module), entry, bytes })
+        memory.0.finalize_definitions()?;
+        let [body, entry] = [ids[0], ids[ids.len() - 1]].map(|id| memory.0.get_finalized_function(id));
+        // SAFETY: that is the last function's signature.
+        let entry = unsafe { std::mem::transmute::<*const u8, Entry>(entry) };
+        Ok(Code { entry, body: body as usize, bytes, _memory: memory })
     }
 }
 
-impl Drop for Code {
+impl Drop for Memory {
     fn drop(&mut self) {
         // SAFETY: a unit is dropped only when no frame runs it, and the module is not used again.
-        unsafe { ManuallyDrop::take(&mut self.module).free_memory() };
+        unsafe { ManuallyDrop::take(&mut self.0).free_memory() };
     }
 }

@@ -187,7 +187,7 @@ pub(crate) struct Seen {
     pub(crate) position: Sameness<u32>,
     /// How many open values it produced.
     pub(crate) values: Sameness<usize>,
-    /// At the head of a loop, what every slot held.
+    /// At the start of the function and at the head of a loop, what every slot held.
     pub(crate) slots: Vec<(Kinds, Sameness<Value>)>,
 }
 

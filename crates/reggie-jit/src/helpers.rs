@@ -5,7 +5,6 @@
 //! collect nor raise errors, and when they cannot do their job they do nothing and say so.
 //!
 //! All are unsafe for one reason: their arguments must be what the translator passes.
-#![expect(clippy::missing_safety_doc, reason = "the module's documentation covers all of them")]
 
 use std::cell::Cell;
 
@@ -76,6 +75,7 @@ pub(crate) unsafe extern "C" fn exit(machine: &mut Machine, site: &Site) -> Outc
             health.last_line.set(frame.closure().map_or(0, |it| it.proto.lines[it.proto.index_of(frame.pc)]));
             if health.spot.jump.is_none() {
                 health.spot.proto.entry.set(None);
+                health.typed_code.set(0);
             }
         }
     }

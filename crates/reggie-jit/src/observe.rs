@@ -41,7 +41,7 @@ impl Profiles {
         profile.last = index;
         let seen = profile.ops[index].get_or_insert_default();
         seen.count = seen.count.saturating_add(1);
-        if profile.loop_heads[index] {
+        if index == 0 || profile.loop_heads[index] {
             observer.snapshot(seen);
         }
         observer.op(&proto.code[index], seen);

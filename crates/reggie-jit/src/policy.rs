@@ -13,7 +13,7 @@ use rustc_hash::FxHashMap;
 use crate::backend::Backend;
 use crate::observe::Profiles;
 use crate::translate::{Request, translate};
-use crate::unit::{Health, Spot, Unit};
+use crate::unit::{Health, Signature, Spot, Unit};
 use crate::watch::{Subject, Watches, describe};
 use crate::{Action, Event, Options};
 
@@ -171,21 +171,41 @@ impl Jit {
             .as_mut()
             .map_err(|reason| reason.clone())?;
 
-        let health = Rc::new(Health { spot, failures: Cell::new(0), tolerance: Cell::new(0), last_line: Cell::new(0) });
+        let (profiles, is_cautious) = (self.profiles.borrow(), attempts >= CAUTIOUS_FROM);
+        let mut signature = profiles
+            .get(spot.proto)
+            .filter(|_| !is_cautious)
+            .map(|it| Signature::of(&spot.proto, it))
+            .unwrap_or_default();
+        if spot.jump.is_some() {
+            signature.parameters.clear();
+        }
+        let health_of =
+            |proto| Some(Rc::clone(&self.spots.borrow().get(&Spot { proto, jump: None })?.unit.as_ref()?.health));
+        let health = Rc::new(Health {
+            spot,
+            signature,
+            typed_code: Cell::new(0),
+            failures: Cell::new(0),
+            tolerance: Cell::new(0),
+            last_line: Cell::new(0),
+        });
         let is_refused = |proto| self.spots.borrow().get(&Spot { proto, jump: None }).is_some_and(|it| it.is_refused);
         let translation = translate(&Request {
             machine,
             spot,
             health: &health,
-            profiles: &self.profiles.borrow(),
+            profiles: &profiles,
+            health_of: &health_of,
             watches: &self.watches.borrow(),
             is_refused: &is_refused,
             call_conv: backend.call_conv(),
             is_thorough: attempts >= THOROUGH_FROM || self.options.threshold == 0,
-            is_cautious: attempts >= CAUTIOUS_FROM,
+            is_cautious,
             is_forced: self.options.threshold == 0,
         })?;
-        let code = backend.compile(translation.function, &spot.to_string()).map_err(|error| error.to_string())?;
+        let code = backend.compile(translation.functions, &spot.to_string()).map_err(|error| error.to_string())?;
+        health.typed_code.set(code.body);
         self.ops_compiled.set(self.ops_compiled.get() + translation.ops);
         // The larger the unit, the more failures it takes to pay for compiling it again.
         let tolerance = self.patience(16, attempts).unsigned_abs().saturating_mul(1 + translation.ops as u32 / 24);
@@ -207,6 +227,7 @@ impl Jit {
             spot.proto.entry.set(None);
         }
         spot.heat().set(self.patience(8, attempts));
+        unit.health.typed_code.set(0);
         machine.abandon_compiled_frames();
         self.retired.borrow_mut().push(unit);
         self.report(Action::Discarded, spot, reason);

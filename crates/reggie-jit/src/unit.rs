@@ -7,6 +7,7 @@ use std::rc::Rc;
 use lasm_reggie::runtime::{Gc, Op, Proto, Value, chunk_id};
 
 use crate::backend::Code;
+use crate::feedback::Kinds;
 use crate::watch::Subject;
 
 /// A place where compiled code can be entered.
@@ -25,7 +26,7 @@ impl Spot {
     /// The ops that code for the spot covers. It starts at the first.
     pub(crate) fn region(&self) -> std::ops::Range<usize> {
         match self.jump {
-            Some(index) => self.proto.code[index].target(index).unwrap_or(index)..index + 1,
+            Some(index) => self.proto.code[index].target(index).map_or(index, |target| target.min(index))..index + 1,
             None => 0..self.proto.code.len(),
         }
     }
@@ -52,7 +53,7 @@ pub(crate) struct Unit {
     pub(crate) references: References,
 }
 
-/// What a unit's code has built in. Only the sites are owned; the code is discarded if anything else dies or changes.
+/// What a unit's code has built in. It is discarded if an object or a function dies, or an assumption fails.
 #[derive(Default)]
 pub(crate) struct References {
     #[expect(clippy::vec_box, reason = "the code holds their addresses")]
@@ -60,11 +61,25 @@ pub(crate) struct References {
     pub(crate) objects: Vec<Value>,
     pub(crate) protos: Vec<Gc<Proto>>,
     pub(crate) assumptions: Vec<Subject>,
+    /// The units whose typed code it calls.
+    pub(crate) callees: Vec<Rc<Health>>,
 }
 
-/// How well a unit's guesses are holding up.
+/// What a unit takes for granted when it is entered.
+#[derive(Default)]
+pub(crate) struct Signature {
+    /// The only closure that it is for.
+    pub(crate) closure: Option<Value>,
+    /// The parameters that it takes in registers: the index of each, and its one type.
+    pub(crate) parameters: Vec<(usize, Kinds)>,
+}
+
+/// How to call a unit, and how well its guesses are holding up.
 pub(crate) struct Health {
     pub(crate) spot: Spot,
+    pub(crate) signature: Signature,
+    /// The address of its typed code, for as long as that may be called, and otherwise zero.
+    pub(crate) typed_code: Cell<usize>,
     pub(crate) failures: Cell<u32>,
     /// The number of failures at which compiling again pays.
     pub(crate) tolerance: Cell<u32>,

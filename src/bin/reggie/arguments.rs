@@ -13,6 +13,8 @@ Available options are:
   -v         show the version
   --list     print the bytecode as Reggie assembly, and run nothing
   --no-jit   interpret, and compile nothing to machine code
+  --jit-report        say what is compiled and discarded, and why
+  --jit-threshold=N   compile after N calls or passes; 0 is at once
   --         end the options
   -          run standard input, and end the options"
     )
@@ -41,6 +43,9 @@ pub(crate) struct Arguments {
     pub(crate) actions: Vec<Action>,
     pub(crate) interactive: bool,
     pub(crate) version: bool,
+    pub(crate) no_jit: bool,
+    pub(crate) jit_report: bool,
+    pub(crate) jit_threshold: Option<u32>,
 }
 
 impl Arguments {
@@ -56,7 +61,13 @@ impl Arguments {
                 b"-i" => (arguments.interactive, arguments.version) = (true, true),
                 b"-v" => arguments.version = true,
                 b"--list" => list = true,
-                b"--no-jit" => {}
+                b"--no-jit" => arguments.no_jit = true,
+                b"--jit-report" => arguments.jit_report = true,
+                _ if let Some(value) = word.strip_prefix(b"--jit-threshold=") => {
+                    let threshold = str::from_utf8(value).ok().and_then(|value| value.parse().ok());
+                    arguments.jit_threshold =
+                        Some(threshold.ok_or("'--jit-threshold' needs a whole number, such as 1000")?);
+                }
                 b"--help" => return Ok(Request::Help),
                 b"--version" => return Ok(Request::Version),
                 [b'-', letter @ (b'e' | b'l'), joined @ ..] => {

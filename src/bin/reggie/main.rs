@@ -42,7 +42,11 @@ fn main() -> ExitCode {
 fn run(program: &str, arguments: &Arguments) -> lasm_reggie::Result<bool> {
     let mut options = Options::default();
     options.output = Box::new(Output);
-    let mut session = Session::new(Lua::with_options(options), program)?;
+    let mut lua = Lua::with_options(options);
+    if !arguments.no_jit {
+        lasm_reggie_jit::install(&mut lua, jit_options(arguments));
+    }
+    let mut session = Session::new(lua, program)?;
     if !session.run(arguments)? {
         return Ok(false);
     }
@@ -57,6 +61,15 @@ fn run(program: &str, arguments: &Arguments) -> lasm_reggie::Result<bool> {
         prompt::interact(&mut session);
     }
     Ok(true)
+}
+
+fn jit_options(arguments: &Arguments) -> lasm_reggie_jit::Options {
+    let mut options = lasm_reggie_jit::Options::default();
+    options.threshold = arguments.jit_threshold.unwrap_or(options.threshold);
+    if arguments.jit_report {
+        options.report = Some(Box::new(|event| complain(Some("jit"), event.to_string())));
+    }
+    options
 }
 
 /// Prints the bytecode of each `-e` statement and of the script, or else of standard input.

@@ -10,6 +10,7 @@ use lasm_reggie::runtime::{Closure, Frame, Gc, Machine, Native, OPEN, Op, Proto,
 use super::flow::{Edge, Successors};
 use super::ir::{Address, Reg};
 use super::state::{Fact, Open, Val};
+use super::typed::TypedCall;
 use super::{Activation, Path, Translator};
 use crate::feedback::Kinds;
 use crate::helpers;
@@ -152,8 +153,8 @@ impl Translator<'_> {
         let nil = self.constant(Value::NIL);
         (count..proto.parameters.into()).for_each(|index| self.put_at(place + 1 + index, nil));
         self.slots_needed = self.slots_needed.max(place + usize::from(proto.frame_size));
-        let proto = self.ir.pointer(proto.as_ptr());
-        self.call_entry(proto, place, results);
+        let (typed, proto) = (self.prepare_typed_call(proto, place, count), self.ir.pointer(proto.as_ptr()));
+        self.call_entry(proto, typed.as_ref(), place, results);
     }
 
     /// Calls any closure: directly if it is of the plainest kind, and otherwise through a helper.
@@ -171,7 +172,7 @@ impl Translator<'_> {
         }
         self.flush(|_| true);
         let other = self.split_rare(is_plain);
-        self.call_entry(proto, place, results);
+        self.call_entry(proto, None, place, results);
         let direct = self.suspend();
         self.resume(other);
         self.call_anything(place, Some(count), results);
@@ -179,9 +180,10 @@ impl Translator<'_> {
         self.merge(vec![direct, other]);
     }
 
-    fn call_entry(&mut self, proto: Reg, place: usize, results: u16) {
+    fn call_entry(&mut self, proto: Reg, typed: Option<&TypedCall>, place: usize, results: u16) {
         self.here().atomic.into_iter().for_each(|path| self.regret(path));
         self.spend_step();
+        self.keep_in_registers(typed, place);
         self.flush(|_| true);
         let (site, current) = (self.site(true), self.ir.in_machine(offset_of!(Machine, stack.frame)));
         let own = self.ir.load(current);
@@ -204,7 +206,7 @@ impl Translator<'_> {
         self.ir.store(current, frame);
         (self.frames_needed, self.makes_calls) = (self.frames_needed.max(site.inlined.len() + 1), true);
 
-        let returned = self.run_entry(proto, base);
+        let returned = self.run_entry(proto, typed, base);
         self.clobber();
         self.state.open = Open::None;
         let finished = self.split_on_shortfall(returned, place, results);
@@ -314,9 +316,11 @@ impl Translator<'_> {
 
     /// Reuses the unit's frame for a tail call. The host's stack does grow, until a prologue notices and unwinds it.
     fn replace_frame(&mut self, proto: Gc<Proto>, place: usize, count: usize) {
+        let typed = self.prepare_typed_call(proto, place, count);
         self.spend_step();
         let values: Vec<_> = (place..=place + count).map(|place| self.get_at(place)).collect();
         self.deliver(0, &values, 1 + u16::from(proto.parameters));
+        self.keep_in_registers(typed.as_ref(), 0);
         self.flush(|place| place <= proto.parameters.into());
         (self.slots_needed, self.makes_calls) = (self.slots_needed.max(proto.frame_size.into()), true);
         let frame = self.ir.load(self.ir.in_machine(offset_of!(Machine, stack.frame)));
@@ -325,11 +329,14 @@ impl Translator<'_> {
         let after = self.ir.add(before, 1);
         self.ir.store(address, after);
         let proto = self.ir.pointer(proto.as_ptr());
-        let outcome = self.run_entry(proto, self.ir.base);
+        let outcome = self.run_entry(proto, typed.as_ref(), self.ir.base);
         self.ir.ins().return_(&[outcome]);
     }
 
-    fn run_entry(&mut self, proto: Reg, base: Reg) -> Reg {
+    fn run_entry(&mut self, proto: Reg, typed: Option<&TypedCall>, base: Reg) -> Reg {
+        if let Some(call) = typed {
+            return self.make_typed_call(call, base);
+        }
         let (entry, stand_in) =
             (self.ir.load(Address::new(proto, offset_of!(Proto, entry))), self.ir.pointer(helpers::start as *const ()));
         let code = self.ir.ins().select(entry, entry, stand_in);

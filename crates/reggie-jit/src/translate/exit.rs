@@ -208,7 +208,8 @@ impl Translator<'_> {
         self.ir.jump(body, &[]);
 
         self.ir.switch_to(cramped);
-        let site = self.site_address(Site { top: None, ..self.site(false) });
+        self.flush(|_| true);
+        let site = self.site_address(self.site(false));
         let [slots, frames] = [self.slots_needed, self.frames_needed].map(|count| self.ir.int(count as i64));
         let outcome = self.ir.helper(helpers::make_room as _, &[site, slots, frames]);
         self.ir.ins().return_(&[outcome]);

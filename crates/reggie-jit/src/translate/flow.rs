@@ -68,8 +68,10 @@ impl Translator<'_> {
     pub(super) fn walk(&mut self, region: Range<usize>) -> Vec<Edge> {
         let here = self.here();
         let is_wanted = |index: usize| {
-            let is_return = matches!(here.proto.code[index], Op::Return { .. } | Op::ReturnOne { .. });
-            self.request.is_thorough || is_return || here.profile.is_some_and(|profile| profile.count(index) > 0)
+            // These cost next to nothing, and the ops before them may count on them.
+            let is_kept =
+                matches!(here.proto.code[index], Op::Return { .. } | Op::ReturnOne { .. } | Op::IteratorLoop { .. });
+            self.request.is_thorough || is_kept || here.profile.is_some_and(|profile| profile.count(index) > 0)
         };
         let Some(graph) = Graph::of(&here.proto, &region, is_wanted) else {
             self.refusal = Some("a loop has two entrances");
@@ -295,7 +297,9 @@ impl Translator<'_> {
         let is_unique = self.here().proto.first_line == 0 && !self.request.is_cautious;
         match self.seen_at_head(place).1 {
             _ if value.constant.is_some() => {}
-            Some(only) if is_unique => drop(self.guard_same(value, only)),
+            Some(only) if is_unique => {
+                self.guard_same(value, only);
+            }
             _ => self.conform(place, self.guess_shape(place)),
         }
     }

@@ -5,7 +5,7 @@ use std::mem::offset_of;
 use cranelift_codegen::ir::InstBuilder;
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::I64;
-use lasm_reggie::runtime::{Builtin, Native, Node, Slot, Str, Table, Value};
+use lasm_reggie::runtime::{Builtin, Native, Node, Op, Slot, Str, Table, Value};
 
 use super::Translator;
 
@@ -206,8 +206,12 @@ impl Translator<'_> {
 
     /// Says whether the code goes on at the next op.
     pub(super) fn iterator_call(&mut self, state: Slot, results: u16, successors: &mut Successors) -> bool {
+        let here = self.here();
+        let is_paired =
+            matches!(here.proto.code[here.index + 1], Op::IteratorLoop { state: next, .. } if next == state);
         let iterator = self.get(state).constant.or(self.seen().target.always()).filter(|_| !self.request.is_cautious);
-        let builtin = iterator.and_then(Value::get::<Native>).map(|native| native.builtin).filter(|_| results <= 2);
+        let builtin =
+            iterator.and_then(Value::get::<Native>).map(|native| native.builtin).filter(|_| results <= 2 && is_paired);
         let (Some(iterator), Some(builtin @ (Builtin::Next | Builtin::NextItem)), Kinds::TABLE) =
             (iterator, builtin, self.expected(state + 1))
         else {

@@ -32,7 +32,7 @@ pub(super) const BUFFER_VALUES: usize = 16;
 pub(super) struct Ir<'a> {
     cursor: FuncCursor<'a>,
     call_conv: CallConv,
-    signatures: Vec<((Type, usize), SigRef)>,
+    signatures: Vec<(Vec<Type>, SigRef)>,
     buffer: Option<StackSlot>,
     /// The unit's two parameters.
     pub(super) machine: Reg,
@@ -41,12 +41,18 @@ pub(super) struct Ir<'a> {
 
 impl<'a> Ir<'a> {
     pub(super) fn new(function: &'a mut Function, call_conv: CallConv) -> Self {
-        function.signature = signature(call_conv, I64, 2);
+        function.signature = signature(call_conv, &[I64; 2]);
         let mut cursor = FuncCursor::new(function);
         let entry = cursor.func.dfg.make_block();
         cursor.insert_block(entry);
         let [machine, base] = [(); 2].map(|()| cursor.func.dfg.append_block_param(entry, I64));
         Self { cursor, call_conv, signatures: Vec::new(), buffer: None, machine, base }
+    }
+
+    /// Gives the function more parameters. The cursor must still be in its first block.
+    pub(super) fn add_parameters(&mut self, types: &[Type]) -> Vec<Reg> {
+        self.cursor.func.signature.params.extend(types.iter().copied().map(AbiParam::new));
+        types.iter().map(|&ty| self.parameter(self.current(), ty)).collect()
     }
 
     pub(super) fn ins(&mut self) -> impl InstBuilder<'_> {
@@ -160,12 +166,12 @@ impl<'a> Ir<'a> {
         Address(self.ins().stack_addr(I64, slot, 0), 0)
     }
 
-    /// Calls code whose arguments and result are all of the type of the first argument.
+    /// Calls code whose result has the type of its first argument.
     pub(super) fn call(&mut self, code: Reg, arguments: &[Reg]) -> Reg {
-        let shape = (self.cursor.func.dfg.value_type(arguments[0]), arguments.len());
+        let shape: Vec<_> = arguments.iter().map(|&argument| self.cursor.func.dfg.value_type(argument)).collect();
         let known = self.signatures.iter().find(|(known, _)| *known == shape).map(|&(_, signature)| signature);
         let signature = known.unwrap_or_else(|| {
-            let imported = self.cursor.func.import_signature(signature(self.call_conv, shape.0, shape.1));
+            let imported = self.cursor.func.import_signature(signature(self.call_conv, &shape));
             self.signatures.push((shape, imported));
             imported
         });
@@ -188,6 +194,10 @@ fn block_arguments(values: &[Reg]) -> Vec<BlockArg> {
     values.iter().copied().map(BlockArg::Value).collect()
 }
 
-fn signature(call_conv: CallConv, ty: Type, parameters: usize) -> Signature {
-    Signature { params: vec![AbiParam::new(ty); parameters], returns: vec![AbiParam::new(ty)], call_conv }
+fn signature(call_conv: CallConv, types: &[Type]) -> Signature {
+    Signature {
+        params: types.iter().copied().map(AbiParam::new).collect(),
+        returns: vec![AbiParam::new(types[0])],
+        call_conv,
+    }
 }

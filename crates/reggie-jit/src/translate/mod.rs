@@ -18,6 +18,7 @@ mod ir;
 mod number;
 mod ops;
 mod state;
+mod typed;
 mod value;
 
 use std::rc::Rc;
@@ -31,7 +32,7 @@ use self::exit::Checkpoint;
 use self::flow::Shape;
 use self::ir::Ir;
 use self::state::State;
-use crate::feedback::{Profile, Seen};
+use crate::feedback::{Kinds, Profile, Seen};
 use crate::observe::Profiles;
 use crate::unit::{Health, References, Spot};
 use crate::watch::{Subject, Watches};
@@ -49,6 +50,8 @@ pub(crate) struct Request<'a> {
     pub(crate) watches: &'a Watches,
     /// Whether a function has been left to the interpreter.
     pub(crate) is_refused: &'a dyn Fn(Gc<Proto>) -> bool,
+    /// The health of the code that a function has, if it has some.
+    pub(crate) health_of: &'a dyn Fn(Gc<Proto>) -> Option<Rc<Health>>,
     pub(crate) call_conv: CallConv,
     /// Whether to compile ops that were never seen, rather than leave at them.
     pub(crate) is_thorough: bool,
@@ -59,7 +62,8 @@ pub(crate) struct Request<'a> {
 }
 
 pub(crate) struct Translation {
-    pub(crate) function: Function,
+    /// The body, and if that is typed, its adapter.
+    pub(crate) functions: Vec<Function>,
     pub(crate) references: References,
     /// What the code stores to without calling change hooks.
     pub(crate) overwritten: Vec<Subject>,
@@ -72,25 +76,35 @@ pub(crate) fn translate(request: &Request<'_>) -> Result<Translation, String> {
     if !request.is_forced && keeps_leaving(request) {
         return Err("it often yields, or calls a function that is not compiled".into());
     }
+    let Spot { proto, jump } = request.spot;
+    if jump.is_some_and(|index| proto.code[index].target(index) > Some(index)) {
+        return Err("it jumps forward".into());
+    }
+    if proto.liveness().is_none() {
+        return Err("its function is too large".into());
+    }
     let mut lessons = Lessons::default();
     let nothing_seen = Seen::default();
     for _ in 0..MAX_WALKS {
-        let mut function = Function::new();
-        let mut translator = Translator::new(request, &mut function, &mut lessons, &nothing_seen);
+        let mut functions = vec![Function::new()];
+        let mut translator = Translator::new(request, &mut functions[0], &mut lessons, &nothing_seen);
         translator.unit();
-        if let Some(reason) = translator.refusal {
+        let Translator { mut references, ops, inlined, has_learned, refusal, .. } = translator;
+        if let Some(reason) = refusal {
             return Err(reason.into());
         }
-        if !translator.has_learned {
-            let Translator { references, ops, inlined, .. } = translator;
-            return Ok(Translation {
-                function,
-                references,
-                overwritten: lessons.overwritten.into_iter().collect(),
-                ops,
-                inlined,
-            });
+        if has_learned {
+            continue;
         }
+        if !request.health.signature.parameters.is_empty() {
+            let mut adapter = Function::new();
+            let mut translator = Translator::new(request, &mut adapter, &mut lessons, &nothing_seen);
+            translator.adapter();
+            references.sites.append(&mut translator.references.sites);
+            functions.push(adapter);
+        }
+        let overwritten = lessons.overwritten.into_iter().collect();
+        return Ok(Translation { functions, references, overwritten, ops, inlined });
     }
     Err("its types did not settle".into())
 }
@@ -203,20 +217,18 @@ impl<'a> Translator<'a> {
     }
 
     fn unit(&mut self) {
+        let parameters = self.ir.add_parameters(&self.request.health.signature.registers());
         let (prologue, body) = (self.ir.current(), self.ir.new_block(false));
         self.ir.switch_to(body);
         self.set_in_memory(0..self.here().base + usize::from(self.here().proto.frame_size));
-        self.state.slots[0].value.kinds = crate::feedback::Kinds::CLOSURE;
-        self.begin_op();
-        if let Some(closure) =
-            self.here().profile.and_then(|it| it.closure.always()).filter(|_| !self.request.is_cautious)
-        {
-            self.guard_same(self.get_at(0), closure);
-        }
+        self.state.slots[0].value.kinds = Kinds::CLOSURE;
+        self.receive_arguments(&parameters);
+        let at_entry = self.state.slots.clone();
         self.walk(self.request.spot.region());
         self.activations[0].index = self.request.spot.region().start;
         self.finish_exits();
         self.ir.switch_to(prologue);
+        self.state = State { slots: at_entry, ..State::default() };
         self.check_room(body);
     }
 

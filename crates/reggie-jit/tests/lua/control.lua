@@ -64,8 +64,8 @@ do -- The collector sees what compiled code holds, and compiled code keeps nothi
   while list do total, list = total + list.get()[1] + #list.get().name, list.next end
   local weak = setmetatable({}, { __mode = "v" })
   local function call(f) local sum = 0 for _ = 1, N do sum = sum + f() end return sum end
-  weak[1] = function() return total end
-  print(call(weak[1]))
+  local function watch(f) weak[1] = f return f end
+  print(call(watch(function() return total end)))
   collectgarbage()
   print(weak[1], call(function() return 1 end))
   local finalized = false

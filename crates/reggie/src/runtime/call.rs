@@ -6,6 +6,8 @@ use super::{Closure, Event, Frame, Gc, Machine, Native, OPEN, Result, Stack, Thr
 use crate::limits::{MAX_CALL_DEPTH, MAX_HOST_STACK_BYTES, MAX_NATIVE_DEPTH, MAX_STACK_SLOTS, MAX_VALUE_COUNT};
 use crate::native::Call;
 
+const HANDLER_FAILED: &[u8] = b"error in error handling";
+
 /// What a protected call goes back to after an error.
 #[derive(Clone, Copy)]
 pub(crate) struct Checkpoint {
@@ -51,7 +53,11 @@ impl Machine {
     fn grow_frames(&mut self) -> Result<()> {
         let limit = self.allowance(MAX_CALL_DEPTH);
         if self.stack.depth() + 1 >= limit {
-            return Err(self.fail("stack overflow"));
+            return Err(if self.handling_error {
+                self.throw_message(HANDLER_FAILED)
+            } else {
+                self.fail("stack overflow")
+            });
         }
         let capacity = (self.stack.frame_capacity() * 2).min(limit);
         self.heap.charge(capacity.saturating_sub(self.stack.frame_capacity()) * size_of::<Frame>());
@@ -348,7 +354,7 @@ impl Machine {
             Err(throw) => Some(throw),
         });
         self.handling_error = outer;
-        outcome.unwrap_or_else(|| self.throw_message(b"error in error handling"))
+        outcome.unwrap_or_else(|| self.throw_message(HANDLER_FAILED))
     }
 
     pub(crate) fn checkpoint(&self, top: *mut Value) -> Checkpoint {

@@ -36,10 +36,23 @@ impl Gc<Str> {
     }
 }
 
+/// Of a string longer than this, only the ends and samples are hashed.
+const HASHED_IN_FULL: usize = 4096;
+
 #[inline]
 fn hash(bytes: &[u8]) -> u32 {
     let mut hasher = rustc_hash::FxHasher::default();
-    hasher.write(bytes);
+    if bytes.len() <= HASHED_IN_FULL {
+        hasher.write(bytes);
+    } else {
+        // Building a string by appending would otherwise spend more on hashing than on copying.
+        const END: usize = HASHED_IN_FULL / 8;
+        hasher.write_usize(bytes.len());
+        hasher.write(&bytes[..END]);
+        hasher.write(&bytes[bytes.len() - END..]);
+        let samples = bytes.chunks_exact(bytes.len() / 64).filter_map(|stretch| stretch.first_chunk());
+        samples.for_each(|&word| hasher.write_u64(u64::from_le_bytes(word)));
+    }
     let hash = hasher.finish() as u32;
     if hash >> 26 == 0 { hash | 1 << 26 } else { hash }
 }
