@@ -9,7 +9,7 @@ use lasm_reggie::{ErrorKind, Lua};
 use lasm_reggie_jit::{Action, Event, Options, install};
 
 /// At once and without feedback; at once after a glimpse; and with good feedback, before the scripts change things.
-const THRESHOLDS: [u32; 3] = [0, 2, 100];
+const THRESHOLDS: [u32; 3] = [0, 2, 16];
 
 #[derive(Clone, Default)]
 struct Printed(Rc<RefCell<Vec<u8>>>);
@@ -114,7 +114,7 @@ fn the_step_limit_stops_at_the_same_step() {
 #[test]
 fn a_limit_that_is_set_later_reaches_code_that_exists() {
     let mut lua = Lua::new();
-    let events = accelerate(&mut lua, 100);
+    let events = accelerate(&mut lua, 16);
     lua.eval::<()>("function spin(n) for _ = 1, n do end end spin(1000)").unwrap();
     assert_eq!(count(&events, Action::Compiled), 1);
     lua.set_step_limit(Some(10_000));
@@ -125,7 +125,7 @@ fn a_limit_that_is_set_later_reaches_code_that_exists() {
 fn the_memory_limit_holds() {
     for growth in ["list = { list }", "list[#list + 1] = 1", "local last = list list = function() return last end"] {
         let mut lua = Lua::new();
-        let events = accelerate(&mut lua, 100);
+        let events = accelerate(&mut lua, 16);
         lua.set_memory_limit(Some(2 << 20));
         let error = lua.eval::<()>(&format!("local list = {{}} while true do {growth} end")).unwrap_err();
         assert_eq!(error.kind(), ErrorKind::Memory);
@@ -136,7 +136,7 @@ fn the_memory_limit_holds() {
 #[test]
 fn the_report_says_what_and_why() {
     let mut lua = Lua::new();
-    let events = accelerate(&mut lua, 100);
+    let events = accelerate(&mut lua, 16);
     let script = "function f() return 1 end
         for i = 1, 2000 do f() if i == 1500 then rawset(_G, 'f', type) return end end";
     let script = lua.load(script, "=demo").unwrap();
