@@ -24,8 +24,11 @@ pub struct Options {
     /// the first time that it runs, which is slow and meant for testing.
     pub threshold: u32,
     /// Is told what the compiler does.
-    pub report: Option<Box<dyn Fn(&Event)>>,
+    pub report: Option<Listener>,
 }
+
+/// What [`Options::report`] holds.
+pub type Listener = Box<dyn Fn(&Event)>;
 
 impl Default for Options {
     fn default() -> Self {

@@ -50,32 +50,57 @@ do -- An upvalue, by assignment and by the debug library.
   print(total)
 end
 
-do -- Methods: redefined, shadowed, inherited from elsewhere, and behind a function.
-  local Base = { name = function() return 1 end }
-  Base.__index = Base
-  local Derived = setmetatable({}, Base)
-  Derived.__index = Derived
-  local object, total = setmetatable({}, Derived), 0
-  local changes = {
-    function() Base.name = function() return 10 end end,
-    function() Derived.name = function() return 100 end end,
-    function() Derived.name = nil end,
-    function() setmetatable(Derived, { __index = { name = function() return 1e3 end } }) end,
-    function() Derived.__index = function() return function() return 1e4 end end end,
-    function() object.name = function() return 1e5 end end,
-    function() object.name = nil setmetatable(object, Base) end,
-  }
-  for _, change in ipairs(changes) do
-    local run = loadstring [[
-      local object, change = ...
-      local total = 0
-      for i = 1, 300 do
-        total = total + object:name()
-        if i == 250 then change() end
-      end
-      return total]]
-    print(run(object, change))
+-- Methods: redefined, shadowed, inherited from elsewhere, and behind a function. What has changed once is not assumed
+-- again, so each case has classes and code of its own.
+for _, change in ipairs {
+  "Base.name = other",
+  "Derived.name = other",
+  "object.name = other",
+  "setmetatable(Derived, { __index = { name = other } })",
+  "setmetatable(object, { __index = { name = other } })",
+  "Derived.__index = function() return other end",
+  "Base.__index = { name = other }",
+} do
+  print(change, loadstring([[
+    local Base, other = { name = function() return 1 end }, function() return 1000 end
+    Base.__index = Base
+    local Derived = setmetatable({}, Base)
+    Derived.__index = Derived
+    local object, total = setmetatable({}, Derived), 0
+    local function change() ]] .. change .. [[ end
+    for i = 1, 300 do
+      total = total + object:name()
+      if i == 250 then change() end
+    end
+    return total]])())
+end
+
+do -- A class gets `__newindex` while its objects are being made.
+  local Point, total = {}, 0
+  local function new(x)
+    local self = setmetatable({}, Point)
+    self.x = x
+    return self
   end
+  for i = 1, N do
+    total = total + new(i).x
+    if i == LATE then Point.__newindex = function(self, key) rawset(self, key, 1e4) end end
+  end
+  print(total)
+end
+
+do -- The types that a function with typed code is called with, by compiled callers.
+  local function size(item, scale)
+    for _ = 1, 2 do scale = scale + #item end
+    return scale
+  end
+  local total, item, scale = 0, { 1, 2 }, 1
+  for i = 1, N do
+    total = total + size(item, scale)
+    if i == LATE then item = "four" end
+    if i == LATE + 20 then scale = "10" end
+  end
+  print(total, size({}, 0 / 0) ~= 0)
 end
 
 do -- A metatable arrives on a plain table, and a handler on a plain metatable.

@@ -68,8 +68,9 @@ do -- The collector sees what compiled code holds, and compiled code keeps nothi
   print(call(watch(function() return total end)))
   collectgarbage()
   print(weak[1], call(function() return 1 end))
-  local finalized = false
-  getmetatable(newproxy(true)).__gc = function() finalized = true end
+  local finalized, proxy = false, newproxy(true)
+  getmetatable(proxy).__gc = function() finalized = true end
+  proxy = nil
   repeat local _ = {} until finalized
 end
 
