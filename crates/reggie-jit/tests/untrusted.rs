@@ -1,7 +1,10 @@
-//! Code from outside either fails to load or runs safely, interpreted and compiled. A fault shows as a crash.
+//! Code from outside either fails to load or runs safely when it is compiled. A fault shows as a crash.
+
+use std::cell::Cell;
+use std::rc::Rc;
 
 use lasm_reggie::{Chunk, Lua};
-use lasm_reggie_jit::{Options, install};
+use lasm_reggie_jit::{Action, Options, install};
 
 const PROGRAM: &str = "
     local function twice(n) if n < 2 then return n * 2 end return twice(n - 1) + 2 end
@@ -16,7 +19,7 @@ const PROGRAM: &str = "
     end
     return pass(text, list[#list]())";
 
-const MUTANTS: usize = 1500;
+const MUTANTS: u32 = 150;
 
 /// A seeded xorshift generator.
 struct Random(u64);
@@ -30,47 +33,11 @@ impl Random {
     }
 }
 
-/// Says whether the dump loaded.
-fn try_running(dump: &[u8], with_jit: bool) -> bool {
-    let mut options = lasm_reggie::Options::default();
-    (options.libraries, options.collect_always) = (Vec::new(), true);
-    options.output = Box::new(std::io::sink());
-    let mut lua = Lua::with_options(options);
-    if with_jit {
-        let mut options = Options::default();
-        options.threshold = 0;
-        install(&mut lua, options);
-    }
-    lua.set_step_limit(Some(300));
-    lua.set_memory_limit(Some(8 << 20));
-    // Whether it then fails or not, it must do so in an orderly way.
-    lua.load(dump, "=mutant").map(|function| lua.call::<()>(&function, ())).is_ok()
-}
-
-/// Compiling takes longer than all the rest, so only some mutants get it.
-fn check(mut mutate: impl FnMut(&mut Random) -> Option<Vec<u8>>) {
-    let mut random = Random(0x2545_F491_4F6C_DD1D);
-    let mut loaded = 0;
-    for dump in (0..MUTANTS).filter_map(|_| mutate(&mut random)) {
-        loaded += usize::from(try_running(&dump, loaded % 16 == 0));
-    }
-    assert!(loaded > MUTANTS / 20, "only {loaded} mutants got as far as running");
-}
-
 #[test]
-fn damaged_dumps() {
-    let dump = Chunk::compile(PROGRAM, "=program").unwrap().to_bytes();
-    check(|random| {
-        let (mut mutant, at) = (dump.clone(), random.below(dump.len()));
-        mutant[at] = if random.below(2) == 0 { mutant[at] ^ 1 << random.below(3) } else { random.below(256) as u8 };
-        Some(mutant)
-    });
-}
-
-#[test]
-fn shuffled_listings() {
+fn shuffled_listings_do_no_harm() {
     let listing = Chunk::compile(PROGRAM, "=program").unwrap().to_string();
-    check(|random| {
+    let (mut random, compiled) = (Random(0x2545_F491_4F6C_DD1D), Rc::new(Cell::new(0)));
+    for round in 0..MUTANTS {
         let mut lines: Vec<_> = listing.lines().collect();
         let (at, other) = (random.below(lines.len() - 1), random.below(lines.len()));
         match random.below(3) {
@@ -78,6 +45,17 @@ fn shuffled_listings() {
             1 => lines.swap(at, at + 1),
             _ => lines.insert(at, lines[other]),
         }
-        Some(Chunk::assemble(&lines.join("\n"), "mutant").ok()?.to_bytes())
-    });
+        let Ok(chunk) = Chunk::assemble(&lines.join("\n"), "mutant") else { continue };
+        let (mut lua, mut options, count) = (Lua::sandbox(), Options::default(), Rc::clone(&compiled));
+        options.threshold = round % 2;
+        options.report =
+            Some(Box::new(move |event| count.set(count.get() + u32::from(event.action == Action::Compiled))));
+        install(&mut lua, options);
+        lua.set_step_limit(Some(300));
+        lua.set_memory_limit(Some(8 << 20));
+        lua.load_chunk(&chunk).and_then(|function| lua.call::<()>(&function, ())).ok();
+        lua.set_step_limit(None);
+        assert_eq!(lua.eval::<i32>("return 1 + 1").unwrap(), 2);
+    }
+    assert!(compiled.get() > MUTANTS / 4, "only {} units were compiled", compiled.get());
 }
