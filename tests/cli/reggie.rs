@@ -38,6 +38,18 @@ fn failures_have_lua_s_messages_and_status() {
 }
 
 #[test]
+fn the_jit_is_on_unless_refused_and_reports_when_asked() {
+    let scratch = Scratch::with(&[("hot.lua", "for _ = 1, 1e5 do end"), ("cold.lua", "local x = 1")]);
+    let report = |arguments: &[&str]| reggie(&scratch, arguments, "").stderr;
+    assert_has(&report(&["--jit-report", "hot.lua"]), &["jit: compiled loop at hot.lua:1: "]);
+    assert_has(&report(&["--jit-report", "--jit-threshold=0", "cold.lua"]), &["compiled main chunk of cold.lua"]);
+    assert_eq!(report(&["--jit-report", "cold.lua"]), "");
+    assert_eq!(report(&["--jit-report", "--no-jit", "hot.lua"]), "");
+    assert_eq!(report(&["hot.lua"]), "");
+    reggie(&scratch, &["--jit-threshold=soon"], "").fails(&["'--jit-threshold' needs a whole number"]);
+}
+
+#[test]
 fn the_prompt_reads_whole_statements_and_outlives_errors() {
     let done = reggie(&Scratch::with(&[]), &["-i"], "x = 1 +\n2\nerror 'e'\n= x, nil\n");
     assert_eq!((done.status, &done.stdout[..]), (0, &b"> >> > > 3\tnil\n> \n"[..]));

@@ -63,7 +63,10 @@ fn current_op<'a>(machine: &Machine) -> &'a Op {
 /// Leaves compiled code. The interpreter goes on at the site.
 pub(crate) unsafe extern "C" fn exit(machine: &mut Machine, site: &Site) -> Outcome {
     materialize(machine, site);
-    // Compiled code also leaves so that the interpreter may collect, or report the step limit. That is no failure.
+    // Compiled code also leaves for a collection, and for more fuel. That is no failure.
+    if machine.heap.due && !site.is_open {
+        return machine.collect_in_lua().map_or_else(Outcome::thrown, |()| Outcome::INTERPRET);
+    }
     if let Some(health) = site.health.as_ref().filter(|_| !machine.heap.due && machine.fuel > 0) {
         let failures = health.failures.get().saturating_add(1);
         health.failures.set(failures);

@@ -101,6 +101,8 @@ pub(crate) struct Site {
     pub(crate) inlined: Vec<InlinedFrame>,
     /// The end of open values, in slots from the base, unless there are none or the stack has it already.
     pub(crate) top: Option<usize>,
+    /// Whether there are open values, which a collection would lose.
+    pub(crate) is_open: bool,
     /// What to blame, if leaving here means that a guess was wrong.
     pub(crate) health: Option<Rc<Health>>,
 }

@@ -19,7 +19,7 @@ const MAX_ITEMS: usize = 16;
 const MAX_NODES: usize = 8;
 
 impl Translator<'_> {
-    /// A small block. If a collection is due the code leaves, and the interpreter sees to it.
+    /// A small block. If a collection is due the code leaves, which runs it.
     fn allocate(&mut self, bytes: usize) -> Reg {
         let (class, cell) = Heap::size_class(bytes).expect("only small blocks are allocated in line");
         let run = self.ir.in_machine(offset_of!(Machine, heap.runs) + class * size_of::<Run>());

@@ -48,7 +48,7 @@ impl Translator<'_> {
         });
         let pc = frames.next().expect("the unit's own function is always there").pc;
         let top = if let Open::Known(_, end) = self.state.open { Some(end - 1) } else { None };
-        Site { pc, inlined: frames.collect(), top, health: None }
+        Site { pc, inlined: frames.collect(), top, is_open: self.state.open != Open::None, health: None }
     }
 
     pub(super) fn site_address(&mut self, site: Site) -> Reg {
