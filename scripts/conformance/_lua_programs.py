@@ -114,7 +114,7 @@ class Program:
             *[lambda: f"({operand()} {self.pick(*'++--**/%')} {number()})"] * 5,
             lambda: f"({number()} {self.pick(*'+-*/%')} {operand()})",
             lambda: f"({operand()} % {self.pick('2', '7', '256', '1000003', '-5')})",
-            lambda: self.pick(f"(-{operand()})", f"({operand()} ^ 3)", "(-zero)", "(zero / zero)", "#list"),
+            lambda: self.pick(f"(-{operand()})", f"({operand()} ^ 2)", "(-zero)", "(zero / zero)", "#list"),
             lambda: f"math.{self.pick('floor', 'ceil', 'abs', 'sqrt')}({number()})",
             lambda: f"math.{self.pick('min', 'max', 'fmod')}({number()}, {number()})",
             lambda: self.pick(f"#{self.string(depth - 1)}", f"(({self.string(depth - 1)}):byte({self.index()}) or 0)"),

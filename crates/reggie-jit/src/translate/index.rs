@@ -215,6 +215,7 @@ impl Translator<'_> {
         let (Some(iterator), Some(builtin @ (Builtin::Next | Builtin::NextItem)), Kinds::TABLE) =
             (iterator, builtin, self.expected(state + 1))
         else {
+            self.put_constant(state + 3, Value::integer(0));
             (0..3).for_each(|part| self.put(state + 4 + part, self.get(state + part)));
             return self.call(state + 4, 2, results);
         };

@@ -50,7 +50,7 @@ impl Translator<'_> {
                 let multiple = self.ir.ins().fmul(whole, y);
                 self.ir.ins().fsub(x, multiple)
             }
-            Arithmetic::Power if b.constant_number() == Some(2.0) => self.ir.ins().fmul(x, x),
+
             Arithmetic::Power => {
                 let code = self.ir.pointer(helpers::power as *const ());
                 self.ir.call(code, &[x, y])
@@ -89,6 +89,9 @@ impl Translator<'_> {
             }
             Arithmetic::Multiply if a_bits + b_bits <= EXACT_BITS && (is_positive(a) || is_positive(b)) => {
                 (self.ir.ins().imul(x, y), a_bits + b_bits)
+            }
+            Arithmetic::Power if b.constant_integer() == Some(2) && 2 * a_bits <= EXACT_BITS => {
+                (self.ir.ins().imul(x, x), 2 * a_bits)
             }
             Arithmetic::Multiply if stays_narrow && a_bits + b_bits <= 64 => {
                 let product = self.ir.ins().imul(x, y);

@@ -104,6 +104,16 @@ do -- A hook that is set in a hot loop sees the rest of it.
   print(total, lines, calls)
 end
 
+do -- A traversal goes on rightly when some of its passes are real calls of `next`, as they are under a hook.
+  local set, passes = {}, 0
+  for i = 1, N do set["key" .. i] = true end
+  for _ in pairs(set) do
+    passes = passes + 1
+    if passes == LATE then debug.sethook(function() end, "c") elseif passes == LATE + 9 then debug.sethook() end
+  end
+  print(passes)
+end
+
 do -- Strings, and the builtins that are compiled in line.
   local text, log = "hello, world", {}
   for i = 1, N do

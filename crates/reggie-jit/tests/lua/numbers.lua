@@ -48,6 +48,14 @@ for _, expression in ipairs(expressions) do
   print(expression, table.concat(results, " "))
 end
 
+do -- A square is whatever `pow` makes it.
+  local differences, pow = 0, math.pow
+  for i = 1, 5000 do
+    if (i / 7) ^ 2 ~= pow(i / 7, 2) or (i % 100) ^ 2 ~= pow(i % 100, 2) then differences = differences + 1 end
+  end
+  print(differences)
+end
+
 do -- Keys that are numbers but not indices.
   local t, total = { 1, 2, 3, [0] = 10, [1.5] = 20, [-1] = 30, [2 ^ 32 + 1] = 40 }, 0
   local keys = { minus_zero, 1.5, -1, 2 ^ 32 + 1, nan, 4 }

@@ -393,6 +393,8 @@ impl Machine {
                     Op::IteratorCall { state, results } => {
                         let state = base.add(state.into());
                         if TRACED && self.hooked || !Self::iterate(state, results) {
+                            // A real call moves on without the position, which would then be stale.
+                            *state.add(3) = Value::integer(0);
                             copy_down(state, state.add(4), 3);
                             call!(state.add(4), 2, results)
                         }

@@ -129,7 +129,8 @@ impl Arithmetic {
             Self::Multiply => a * b,
             Self::Divide => a / b,
             Self::Modulo => a - floor(a / b) * b,
-            Self::Power if b == 2.0 => a * a,
+            // With half of the 53 bits or fewer the square is exact. Otherwise `pow` may round it differently.
+            Self::Power if b == 2.0 && a.to_bits().trailing_zeros() >= 27 && a.abs() >= 1.0 => a * a,
             Self::Power => a.powf(b),
         }
     }
