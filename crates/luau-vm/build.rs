@@ -22,6 +22,8 @@ fn main() {
 
     let mut build = cc::Build::new();
     build.cpp(true).std("c++17").warnings(false).flag_if_supported("-fno-math-errno").flag_if_supported("/EHs");
+    // Luau's assertions would stop chunks that a host's release build runs.
+    build.define("NDEBUG", None);
     if env::var("OPT_LEVEL").is_ok_and(|level| level == "3") {
         // Luau is tuned for this level, and it builds sooner.
         build.opt_level(2);

@@ -84,7 +84,6 @@ impl Name {
     }
 
     /// For a text that replaces its input file unless `--out` is given. That of a pipe goes to standard output.
-    #[allow(dead_code)]
     pub(crate) fn in_place() -> Self {
         Self { stem: Stem::InPlace, rewrites_input: true, ..Self::text("") }
     }

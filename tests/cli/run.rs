@@ -85,6 +85,12 @@ fn the_memory_limit_counts_what_is_alive() {
 }
 
 #[test]
+fn the_vm_is_a_release_build_without_assertions() {
+    let scratch = Scratch::with(&[("a.lasm", "@[allow('unwritten-register')] function main() RETURN R0, 1; end")]);
+    scratch.lasm("run a.lasm --native").quiet();
+}
+
+#[test]
 fn native_code_gives_the_same_result() {
     let scratch = program("local sum = 0 for i = 1, 1000 do sum += math.sqrt(i * i) end print(sum)");
     assert_eq!(scratch.lasm("run a.luau --native").text(), "500500\n");
