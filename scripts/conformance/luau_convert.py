@@ -76,7 +76,7 @@ def check_programs(tally: Tally, scratch: Path) -> None:
 def check_corpus(tally: Tally, scratch: Path) -> None:
     """Real modules cannot run outside their host, but they must convert, or be refused for a stated feature, and load."""
     modules = sorted(path for path in (PEERS / "luau-corpus").rglob("*.lua*") if path.is_file())
-    for version, targets in {1: [13], 2: [1, 13], 13: [1, 6], 14: [3]}.items():
+    for version, targets in {1: [2, 13], 2: [1, 13], 13: [1, 2, 6], 14: [3]}.items():
         originals = scratch / f"corpus-v{version}"
         originals.mkdir()
         for index, module in enumerate(modules):

@@ -135,6 +135,12 @@ impl<'s> Report<'s> {
         self.errors
     }
 
+    /// Counts a mistake that spoils one more statement, as through a name whose definition failed.
+    pub(crate) fn met_again(&mut self, reported: Reported) -> Reported {
+        self.errors += 1;
+        reported
+    }
+
     pub(crate) fn is_full(&self) -> bool {
         self.diagnostics.is_full()
     }

@@ -99,7 +99,10 @@ impl Expander<'_> {
         // A name of the wrong kind still gives a better message than no name at all.
         let found = local.or_else(|| self.lookup_global(name));
         let found = found.or_else(|| self.scopes.find(name.symbol, Want::Anything).map(|value| value.ok_or(Reported)));
-        found.unwrap_or_else(|| Err(self.complain(self.undefined(name, want))))
+        match found {
+            Some(value) => value.map_err(|reported| self.report.met_again(reported)),
+            None => Err(self.complain(self.undefined(name, want))),
+        }
     }
 
     pub(crate) fn is_defined(&self, symbol: Symbol) -> bool {

@@ -29,20 +29,24 @@ impl Expander<'_> {
         })
     }
 
-    /// How many of the keys 1, 2, 3… have a value.
+    /// The last of the keys 1, 2, 3… whose value is not nil, as Luau measures a table that it has just built.
     fn table_length(&mut self, entries: Run<Value>, span: Span) -> Outcome<usize> {
         self.charge(entries.range().len() as u64, span)?;
         let entries = self.values(entries).as_chunks().0;
-        let mut present = vec![false; entries.len()];
+        let mut is_set = vec![None; entries.len()];
         for &[key, value] in entries {
             if let Value::Number(index) = self.plain(key)
                 && index.fract() == 0.0
                 && (1.0..=entries.len() as f64).contains(&index)
             {
-                present[index as usize - 1] = !matches!(self.plain(value), Value::Nil);
+                is_set[index as usize - 1] = Some(!matches!(self.plain(value), Value::Nil));
             }
         }
-        Ok(present.into_iter().take_while(|&present| present).count())
+        Ok((1..)
+            .zip(is_set.into_iter().map_while(|is_set| is_set))
+            .filter(|&(_, is_set)| is_set)
+            .last()
+            .map_or(0, |(key, _)| key))
     }
 
     pub(super) fn binary(&mut self, op: BinaryOp, left: Operand, right: &Expr) -> Outcome<Value> {

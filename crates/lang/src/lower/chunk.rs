@@ -24,13 +24,20 @@ pub(super) struct Built {
     pub(super) origins: Vec<usize>,
 }
 
-pub(super) fn build<'s>(expander: &mut Expander<'s>, units: &'s [Vec<Item>], options: &Options<'_>) -> Outcome<Built> {
+pub(super) fn build<'s>(
+    expander: &mut Expander<'s>,
+    units: &'s [Vec<Item>],
+    options: &Options<'_>,
+    parsed_cleanly: bool,
+) -> Outcome<Built> {
     let mut settings = Settings::read(expander, units);
     expander.target = options.target_version.or(settings.version);
     let main = settings.main.map_or_else(|| choose_main(expander, options), Ok);
     settings.main = main.ok();
     let mut functions = lower_wanted(expander, &settings);
-    if expander.report.errors() > 0 {
+    // A function with a mistake is left empty, so that the others can still be verified. One that lost a statement
+    // to the parser looks whole, though, and would draw findings that are not its own.
+    if !parsed_cleanly || expander.has_stopped() {
         return Err(Reported);
     }
     let mut files: Vec<String> = expander.report.sources.names().map(str::to_owned).collect();
@@ -109,13 +116,11 @@ fn lower_wanted(expander: &mut Expander<'_>, settings: &Settings) -> Vec<Option<
         lowered[id] = match function.supplier {
             Supplier::Source { routine, unit } => lower_function(expander, routine, unit, settings, &mut spare).ok(),
             // A chunk takes the place of this once the version is known.
-            Supplier::Chunk { .. } | Supplier::Nobody => Some(Lowered::empty(function.span)),
+            Supplier::Chunk { .. } | Supplier::Nobody => None,
         };
-        if let Some(function) = &mut lowered[id] {
-            function.for_each_mention(|&mut id| {
-                queue.extend((!std::mem::replace(&mut wanted[id as usize], true)).then_some(id as usize));
-            });
-        }
+        lowered[id].get_or_insert_with(|| Lowered::empty(function.span)).for_each_mention(|&mut id| {
+            queue.extend((!std::mem::replace(&mut wanted[id as usize], true)).then_some(id as usize));
+        });
     }
     lowered
 }

@@ -95,7 +95,7 @@ impl<'s> Pass<'s> {
             expander.declare(&program.units, &program.definitions, options);
             expander.functions.iter_mut().zip(known_slots).for_each(|(function, &slot)| function.slot = slot);
             expander.evaluate_globals();
-            chunk::build(&mut expander, &program.units, options).ok()
+            chunk::build(&mut expander, &program.units, options, program.problems.is_empty()).ok()
         });
         let Expander { report, symbols, guessed_an_index, .. } = expander;
         Self { built: built.flatten(), diagnostics: report.finish(), symbols, guessed_an_index }

@@ -88,9 +88,14 @@ impl Parser<'_, '_> {
             TokenKind::OpenBracket => {
                 |parser| parser.list(None, TokenKind::CloseBracket, "`,` or `]`").map(ExprKind::Vector)
             }
+            TokenKind::OpenParen if self.cursor.peek() == TokenKind::CloseParen => {
+                |parser| Err(parser.cursor.expected("a value (a macro's arguments take no parentheses)"))
+            }
             TokenKind::OpenParen => |parser| {
                 let inner = parser.expr()?;
-                parser.cursor.expect(TokenKind::CloseParen, "`)`").map(|()| inner.kind)
+                let is_list = parser.cursor.kind() == TokenKind::Comma;
+                let expected = if is_list { "`)` (a macro's arguments take no parentheses)" } else { "`)`" };
+                parser.cursor.expect(TokenKind::CloseParen, expected).map(|()| inner.kind)
             },
             TokenKind::UnfinishedString => {
                 let problem = Problem::error(self.cursor.span(), "this string is never closed");

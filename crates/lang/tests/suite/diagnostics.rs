@@ -63,6 +63,8 @@ fn slips_get_a_suggestion() {
     for (body, advice) in [
         ("loadn R0, 1;", "did you mean `LOADN`"),
         ("LOADNIL r1;", "did you mean `R1`"),
+        ("m!(R0, 1);", "take no parentheses"),
+        ("m!();", "take no parentheses"),
         ("NOP!;", "takes no `!`"),
         ("LOADK R0, “x”;", "type `\"`"),
         ("LOADNIL\u{A0}R0;", "no-break space"),
@@ -147,6 +149,15 @@ fn a_finding_of_the_verifier_points_through_the_macro() {
     let errors =
         errors_with("macro m!()\nCAPTURE VAL, R0;\nend function main(a)\nm!;\nRETURN R0, 0; end", &Options::default());
     assert_has(&errors.to_string(), &["test.lasm:2:1: error[", "test.lasm:4:1: note: in this call of `m!`"]);
+}
+
+#[test]
+fn a_mistake_in_one_function_hides_no_finding_in_another_and_causes_none() {
+    let source = "let bad = nosuch;
+        function spoiled() LOADN R0, bad; RETURN R0, 1; end
+        function unsound() NOP; end
+        function main() NEWCLOSURE R0, spoiled; LOADN R1, 0.5; RETURN R0, 2; end";
+    assert_eq!(lines(&errors_with(source, &Options::default())), [1, 3, 4]);
 }
 
 #[test]

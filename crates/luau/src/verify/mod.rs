@@ -5,6 +5,7 @@
 
 mod closures;
 mod dataflow;
+mod fallback;
 mod faults;
 mod finding;
 mod function;

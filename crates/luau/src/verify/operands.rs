@@ -3,6 +3,7 @@
 use std::cell::LazyCell;
 use std::fmt;
 
+use super::fallback::disagreement;
 use super::finding::{Added, Report, count};
 use super::function::Function;
 use super::rules::Rule;
@@ -241,6 +242,11 @@ impl Checker<'_, '_> {
         match self.function.call_of(self.pc, instruction) {
             (at, Some(call)) if call.op == Op::Call && starts[at] => {
                 self.builtin(instruction, call);
+                if let Some((load, what)) = disagreement(self.function, self.pc, instruction) {
+                    let place = self.function.at(load);
+                    self.add(Rule::FastcallMismatch, format_args!("{name} and its fallback differ in the {what}"))
+                        .related(place, "the fallback loads this");
+                }
                 return true;
             }
             (at, Some(other)) if starts[at] => {

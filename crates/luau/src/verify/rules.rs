@@ -114,6 +114,8 @@ table! {
     SharedTable = Warning "shared-table" "fill the table before handing it on, or use SETTABLEN";
     /// An instruction uses a register of a list of unknown length.
     OverwrittenList = Warning "overwritten-list" "use only lower registers until the list is taken";
+    /// A fast call and its fallback have different functions or constants.
+    FastcallMismatch = Warning "fastcall-mismatch" "change both; a sandboxed VM takes the fast call, and others the fallback";
     /// A feedback slot records another position than that of its call.
     StaleFeedback = Warning "stale-feedback" "give each CALLFB a slot of its own";
     /// A class is in a layout that newer VMs misread.

@@ -258,7 +258,8 @@ impl<'a> Machine<'a> {
         // With a nil generator, later VMs take the bits of the third register for a position in a table.
         let is_trusting = op == Op::ForGLoop && version >= Version::V2 && generator & FUNCTION == 0;
         // Three values that were put there on purpose, and not by the preparation of a loop, get the benefit of doubt.
-        let is_deliberate = generator & NOT_CLEARED != 0
+        // In version 2 that is how compilers enter a loop, even over a variable that starts out as nil.
+        let is_deliberate = (generator & NOT_CLEARED != 0 || version == Version::V2)
             && self.registers[base..base + 3].iter().all(|facts| facts & (WRITTEN | PREPARED) == WRITTEN);
         match (base..base + 3).find(|&register| self.registers[register] & PREPARED == 0).filter(|_| is_trusting) {
             Some(register) if !is_deliberate => self.fault(Need::LoopIterator, register),
