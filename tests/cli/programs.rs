@@ -77,8 +77,8 @@ fn the_cases_execute_every_instruction() {
     for op in Op::ALL {
         let shown_in = if op.versions().contains(&lasm_luau::Version::NEWEST) { &traced } else { &old };
         let found = shown_in.split([' ', ';', '\n']).any(|word| word == op.name());
-        // The VM never pauses at PREPVARARGS, but GETVARARGS gives its values only after one.
-        assert!(found || matches!(op, Op::Break | Op::PrepVarargs), "{} is never executed", op.name());
+        // The VM never pauses at PREPVARARGS or CAPTURE, but the case's varargs and upvalue need them.
+        assert!(found || matches!(op, Op::Break | Op::PrepVarargs | Op::Capture), "{} is never executed", op.name());
     }
     // Only a debugger may place a BREAK, and the VM falls over one that it did not.
     let stray = "function main() BREAK; RETURN R0, 0; end";

@@ -3,7 +3,7 @@
 //! Before, a loop only ever called its generator, and those over `pairs` and `ipairs` ended in instructions of their
 //! own. Since, one `FORGLOOP` ends them all, and `FORGPREP` also takes a table or a value with `__iter`.
 
-use std::collections::HashMap;
+use std::collections::{BTreeMap, HashMap};
 
 use super::emit::Emitter;
 use super::pool::Pool;
@@ -31,6 +31,8 @@ fn is_start(op: Op) -> bool {
 pub(super) struct Loops<'a> {
     code: &'a [u32],
     version: Version,
+    /// The instructions that end loops, by their first register and their position.
+    ends: BTreeMap<(u8, usize), Instruction>,
     /// By the position of a loop's end: the kind of instruction that starts it, or `FORGPREP` if there are several.
     starts: HashMap<usize, Op>,
     /// The same for the loops that are only jumped into.
@@ -39,10 +41,17 @@ pub(super) struct Loops<'a> {
 
 impl<'a> Loops<'a> {
     pub(super) fn find(proto: &'a Proto, version: Version) -> Self {
-        let mut loops = Self { code: &proto.code, version, starts: HashMap::new(), entries_are_plain: HashMap::new() };
+        let ends = proto.instructions(version).filter_map(|(pc, instruction)| {
+            instruction.filter(|end| is_part(end.op) && !is_start(end.op)).map(|end| ((end.a(), pc), end))
+        });
+        let (starts, entries_are_plain) = (HashMap::new(), HashMap::new());
+        let mut loops = Self { code: &proto.code, version, ends: ends.collect(), starts, entries_are_plain };
+        if loops.ends.is_empty() {
+            return loops;
+        }
         for (pc, instruction) in proto.instructions(version) {
             let Some(start) = instruction.filter(|instruction| is_start(instruction.op)) else { continue };
-            if let Some((end, _)) = loops.destination(start, pc) {
+            if let Some((end, _)) = loops.end_of(start, pc) {
                 let kind = loops.starts.entry(end).or_insert(start.op);
                 *kind = if *kind == start.op { start.op } else { Op::ForGPrep };
             }
@@ -95,7 +104,7 @@ impl<'a> Loops<'a> {
                 None => on_base(Op::ForGLoop, old).with(Field::AUX, old.get(Field::AUX_BYTE0)),
             },
             // An old FORGLOOP would hand the iterator that these set up to the generator.
-            Op::ForGPrepNext | Op::ForGPrepInext => match self.destination(old, pc) {
+            Op::ForGPrepNext | Op::ForGPrepInext => match self.end_of(old, pc) {
                 Some((at, end)) if end.op != Op::ForGLoop || self.special_end(end, at).is_some() => old,
                 _ => Instruction::new(Op::Jump),
             },
@@ -122,6 +131,12 @@ impl<'a> Loops<'a> {
     /// Whether each way into the loop that ends at `pc` is a plain jump from above, which can become its start.
     fn has_plain_entries(&self, pc: usize) -> bool {
         self.entries_are_plain.get(&pc) == Some(&true)
+    }
+
+    /// The end of the loop that `start` begins. In edited code, other instructions may come between its label and that.
+    fn end_of(&self, start: Instruction, pc: usize) -> Option<(usize, Instruction)> {
+        let (from, _) = self.destination(start, pc)?;
+        self.ends.range((start.a(), from)..=(start.a(), usize::MAX)).next().map(|(&(_, at), &end)| (at, end))
     }
 
     /// The first instruction other than a plain jump that the one at `pc` leads to.
