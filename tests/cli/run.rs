@@ -161,7 +161,7 @@ fn luau_and_lasm_require_each_other() {
 
 #[test]
 fn fast_calls_are_taken_and_globals_can_still_be_set() {
-    let source = "function main() LOADN R1, -3; SETGLOBAL R1, 'x'; GETGLOBAL R1, 'x';
+    let source = "@[allow('fastcall-mismatch')] function main() LOADN R1, -3; SETGLOBAL R1, 'x'; GETGLOBAL R1, 'x';
         FASTCALL1 _G.math.abs, R1; GETIMPORT R0, _G.type; CALL R0, 1, 1; RETURN R0, 1; end";
     let scratch = Scratch::with(&[("a.lasm", source)]);
     assert_eq!(scratch.lasm("run --print a.lasm").text(), "3\n");
