@@ -5,15 +5,18 @@ use std::mem::ManuallyDrop;
 
 use cranelift_codegen::Context;
 use cranelift_codegen::ir::Function;
-use cranelift_codegen::isa::{CallConv, OwnedTargetIsa};
+use cranelift_codegen::isa::OwnedTargetIsa;
 use cranelift_codegen::settings::{self, Configurable};
 use cranelift_jit::{JITBuilder, JITModule};
 use cranelift_module::{Linkage, Module, default_libcall_names};
 use lasm_reggie::runtime::Entry;
 
+use crate::translate::{Target, bridge};
+
 pub(crate) struct Backend {
     isa: OwnedTargetIsa,
     context: Context,
+    bridge: Option<Code>,
 }
 
 /// The machine code of a unit.
@@ -40,11 +43,13 @@ impl Backend {
         flags.set("enable_verifier", if cfg!(debug_assertions) { "true" } else { "false" })?;
         flags.set("unwind_info", "false")?;
         let isa = cranelift_native::builder()?.finish(settings::Flags::new(flags))?;
-        Ok(Self { isa, context: Context::new() })
+        let mut backend = Self { isa, context: Context::new(), bridge: None };
+        backend.bridge = Some(backend.compile(vec![bridge(backend.isa.default_call_conv())], "bridge")?);
+        Ok(backend)
     }
 
-    pub(crate) fn call_conv(&self) -> CallConv {
-        self.isa.default_call_conv()
+    pub(crate) fn target(&self) -> Target {
+        Target { call_conv: self.isa.default_call_conv(), bridge: self.bridge.as_ref().map_or(0, |code| code.body) }
     }
 
     /// Compiles a unit's body, and its adapter if it has one. The last has the signature of an [`Entry`]. `name` is
@@ -64,7 +69,7 @@ impl Backend {
         }
         memory.0.finalize_definitions()?;
         let [body, entry] = [ids[0], ids[ids.len() - 1]].map(|id| memory.0.get_finalized_function(id));
-        // SAFETY: that is the last function's signature.
+        // SAFETY: that is the last function's signature in a unit. The bridge's entry is never called.
         let entry = unsafe { std::mem::transmute::<*const u8, Entry>(entry) };
         Ok(Code { entry, body: body as usize, bytes, _memory: memory })
     }

@@ -199,7 +199,7 @@ impl Jit {
             health_of: &health_of,
             watches: &self.watches.borrow(),
             is_refused: &is_refused,
-            call_conv: backend.call_conv(),
+            target: backend.target(),
             is_thorough: attempts >= THOROUGH_FROM || self.options.threshold == 0,
             is_cautious,
             is_forced: self.options.threshold == 0,

@@ -33,7 +33,7 @@ impl Translator<'_> {
 
         self.resume(exhausted);
         let class = self.ir.int(class as i64);
-        let refilled = self.ir.helper(helpers::refill as _, &[class]);
+        let refilled = self.ir.quiet_helper(helpers::refill as _, &[class]);
         self.guard(refilled);
         let first = self.ir.load(cursor);
         self.ir.jump(ready, &[first]);
@@ -88,7 +88,7 @@ impl Translator<'_> {
         let shape = template.as_deref().unwrap_or(&empty);
         let table = if items > MAX_ITEMS || shape.nodes().len() > MAX_NODES {
             let arguments = [items as i64, template.map_or(0, |it| it.as_ptr() as i64)].map(|value| self.ir.int(value));
-            let result = self.ir.helper(helpers::new_table as _, &arguments);
+            let result = self.ir.quiet_helper(helpers::new_table as _, &arguments);
             let made = self.helper_value(result);
             let pointer = self.pointer(made);
             self.fresh_object(pointer, Kinds::TABLE)

@@ -114,7 +114,7 @@ impl Translator<'_> {
 
     fn shortcut(&mut self, builtin: Builtin, arguments: &[Val]) -> Val {
         let arguments = [self.ir.int(builtin as i64), self.list(arguments), self.ir.int(arguments.len() as i64)];
-        let result = self.ir.helper(helpers::shortcut as _, &arguments);
+        let result = self.ir.quiet_helper(helpers::shortcut as _, &arguments);
         let value = self.helper_value(result);
         if matches!(builtin, Builtin::Type | Builtin::Char | Builtin::Sub) {
             Val { kinds: Kinds::STRING, ..value }

@@ -157,7 +157,7 @@ impl Translator<'_> {
         let (x, y) = (self.boxed(a), self.boxed(b));
         let differ = self.ir.ins().icmp(IntCC::NotEqual, x, y);
         plain.push(self.split(differ));
-        let overrides = self.ir.helper(helpers::overrides_equality as _, &[x]);
+        let overrides = self.ir.quiet_helper(helpers::overrides_equality as _, &[x]);
         let is_plain = self.ir.compare(IntCC::Equal, overrides, 0);
         self.guard(is_plain);
         plain.push(self.suspend());
@@ -178,7 +178,7 @@ impl Translator<'_> {
             let string = self.guard_object(value, Kinds::STRING);
             self.pointer(string)
         });
-        let order = self.ir.helper(helpers::compare_strings as _, &strings);
+        let order = self.ir.quiet_helper(helpers::compare_strings as _, &strings);
         Some(Test::Dynamic(self.ir.compare(IntCC::SignedLessThan, order, or_equal.into())))
     }
 

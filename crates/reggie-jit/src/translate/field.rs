@@ -164,7 +164,7 @@ impl Translator<'_> {
 
     fn look_up(&mut self, dst: Slot, object: Val, key: Gc<Str>) {
         let arguments = [self.boxed(object), self.ir.pointer(key.as_ptr())];
-        let result = self.ir.helper(helpers::get_field as _, &arguments);
+        let result = self.ir.quiet_helper(helpers::get_field as _, &arguments);
         let value = self.helper_value(result);
         self.put(dst, value);
     }
@@ -271,7 +271,7 @@ impl Translator<'_> {
 
     pub(super) fn store_through_helper(&mut self, table: Val, key: Val, value: Val, raw: bool) {
         let arguments = [self.pointer(table), self.boxed(key), self.boxed(value)];
-        let result = self.ir.helper(if raw { helpers::raw_set as _ } else { helpers::set as _ }, &arguments);
+        let result = self.ir.quiet_helper(if raw { helpers::raw_set as _ } else { helpers::set as _ }, &arguments);
         self.helper_value(result);
         self.unlearn(|fact| {
             matches!(fact, Fact::Array { .. } | Fact::Nodes { .. } | Fact::Key { .. } | Fact::Field { .. })

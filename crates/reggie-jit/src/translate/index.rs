@@ -46,7 +46,7 @@ impl Translator<'_> {
         unsettled.push(self.suspend());
         self.merge(unsettled);
         let arguments = [self.boxed(self.latest(object)), self.boxed(self.latest(key))];
-        let result = self.ir.helper(helpers::get as _, &arguments);
+        let result = self.ir.quiet_helper(helpers::get as _, &arguments);
         let value = self.helper_value(result);
         self.put(dst, value);
         done.push(self.suspend());
@@ -183,7 +183,7 @@ impl Translator<'_> {
 
     pub(super) fn table_length(&mut self, table: Val) -> Val {
         let pointer = self.pointer(table);
-        let length = self.ir.helper(helpers::length as _, &[pointer]);
+        let length = self.ir.quiet_helper(helpers::length as _, &[pointer]);
         self.integer_value(length, 34)
     }
 
@@ -242,7 +242,7 @@ impl Translator<'_> {
         let inside = self.suspend();
         self.resume(outside);
         let arguments = [self.pointer(table), self.boxed(key)];
-        let value = self.ir.helper(helpers::raw_get as _, &arguments);
+        let value = self.ir.quiet_helper(helpers::raw_get as _, &arguments);
         let value = self.boxed_value(value);
         self.put(state + 5, value);
         let outside = self.suspend();

@@ -26,12 +26,23 @@ impl Address {
     }
 }
 
-/// How many values fit in the buffer through which helpers get lists.
+/// How many values fit in the buffer through which helpers get lists. After them comes the bridge's result.
 pub(super) const BUFFER_VALUES: usize = 16;
+
+/// A helper, where to put its result, the machine, and up to three arguments.
+const BRIDGE_PARAMETERS: usize = 6;
+
+/// What code is written for.
+#[derive(Clone, Copy)]
+pub(crate) struct Target {
+    pub(crate) call_conv: CallConv,
+    /// The address of the compiled [`bridge`].
+    pub(crate) bridge: usize,
+}
 
 pub(super) struct Ir<'a> {
     cursor: FuncCursor<'a>,
-    call_conv: CallConv,
+    target: Target,
     signatures: Vec<(Vec<Type>, SigRef)>,
     buffer: Option<StackSlot>,
     /// The unit's two parameters.
@@ -40,13 +51,13 @@ pub(super) struct Ir<'a> {
 }
 
 impl<'a> Ir<'a> {
-    pub(super) fn new(function: &'a mut Function, call_conv: CallConv) -> Self {
-        function.signature = signature(call_conv, &[I64; 2]);
+    pub(super) fn new(function: &'a mut Function, target: Target) -> Self {
+        function.signature = signature(target.call_conv, &[I64; 2]);
         let mut cursor = FuncCursor::new(function);
         let entry = cursor.func.dfg.make_block();
         cursor.insert_block(entry);
         let [machine, base] = [(); 2].map(|()| cursor.func.dfg.append_block_param(entry, I64));
-        Self { cursor, call_conv, signatures: Vec::new(), buffer: None, machine, base }
+        Self { cursor, target, signatures: Vec::new(), buffer: None, machine, base }
     }
 
     /// Gives the function more parameters. The cursor must still be in its first block.
@@ -161,7 +172,7 @@ impl<'a> Ir<'a> {
     }
 
     pub(super) fn buffer(&mut self) -> Address {
-        let data = StackSlotData::new(StackSlotKind::ExplicitSlot, BUFFER_VALUES as u32 * 8, 3);
+        let data = StackSlotData::new(StackSlotKind::ExplicitSlot, (BUFFER_VALUES as u32 + 1) * 8, 3);
         let slot = *self.buffer.get_or_insert_with(|| self.cursor.func.create_sized_stack_slot(data));
         Address(self.ins().stack_addr(I64, slot, 0), 0)
     }
@@ -171,7 +182,7 @@ impl<'a> Ir<'a> {
         let shape: Vec<_> = arguments.iter().map(|&argument| self.cursor.func.dfg.value_type(argument)).collect();
         let known = self.signatures.iter().find(|(known, _)| *known == shape).map(|&(_, signature)| signature);
         let signature = known.unwrap_or_else(|| {
-            let imported = self.cursor.func.import_signature(signature(self.call_conv, &shape));
+            let imported = self.cursor.func.import_signature(signature(self.target.call_conv, &shape));
             self.signatures.push((shape, imported));
             imported
         });
@@ -185,8 +196,45 @@ impl<'a> Ir<'a> {
         self.call(code, &[&[self.machine], arguments].concat())
     }
 
+    /// Calls a helper after which registers still matter. From cold code it goes through the [`bridge`], so that the
+    /// call does not make the hot code around it keep its values in memory.
+    pub(super) fn quiet_helper(&mut self, helper: *const (), arguments: &[Reg]) -> Reg {
+        if !self.cursor.func.layout.is_cold(self.current()) {
+            return self.helper(helper, arguments);
+        }
+        let (code, result) = (self.pointer(helper), self.buffer().plus(BUFFER_VALUES * 8));
+        let mut all = vec![code, self.address(result), self.machine];
+        all.extend(arguments);
+        assert!(all.len() <= BRIDGE_PARAMETERS);
+        all.resize(BRIDGE_PARAMETERS, self.machine);
+        let (signature, bridge) =
+            (self.cursor.func.import_signature(bridge_signature()), self.int(self.target.bridge as i64));
+        self.ins().call_indirect(signature, bridge, &all);
+        self.load(result)
+    }
+
     pub(super) fn truth(&mut self, truth: bool) -> Reg {
         self.ins().iconst(I8, i64::from(truth))
+    }
+}
+
+/// A function that calls a helper and leaves every register as it was. A helper ignores arguments that it does not take.
+pub(crate) fn bridge(call_conv: CallConv) -> Function {
+    let mut function = Function::new();
+    let mut ir = Ir::new(&mut function, Target { call_conv, bridge: 0 });
+    let (helper, result, arguments) = (ir.machine, ir.base, ir.add_parameters(&[I64; BRIDGE_PARAMETERS - 2]));
+    let value = ir.call(helper, &arguments);
+    ir.store(Address(result, 0), value);
+    ir.ins().return_(&[]);
+    function.signature = bridge_signature();
+    function
+}
+
+fn bridge_signature() -> Signature {
+    Signature {
+        params: vec![AbiParam::new(I64); BRIDGE_PARAMETERS],
+        returns: Vec::new(),
+        call_conv: CallConv::PreserveAll,
     }
 }
 

@@ -24,13 +24,14 @@ mod value;
 use std::rc::Rc;
 
 use cranelift_codegen::ir::Function;
-use cranelift_codegen::isa::CallConv;
+
 use lasm_reggie::runtime::{Builtin, Gc, Machine, Native, Op, Proto, Slot, Value};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use self::exit::Checkpoint;
 use self::flow::Shape;
 use self::ir::Ir;
+pub(crate) use self::ir::{Target, bridge};
 use self::state::State;
 use crate::feedback::{Kinds, Profile, Seen};
 use crate::observe::Profiles;
@@ -52,7 +53,7 @@ pub(crate) struct Request<'a> {
     pub(crate) is_refused: &'a dyn Fn(Gc<Proto>) -> bool,
     /// The health of the code that a function has, if it has some.
     pub(crate) health_of: &'a dyn Fn(Gc<Proto>) -> Option<Rc<Health>>,
-    pub(crate) call_conv: CallConv,
+    pub(crate) target: Target,
     /// Whether to compile ops that were never seen, rather than leave at them.
     pub(crate) is_thorough: bool,
     /// Whether to do without constants and inlining.
@@ -188,7 +189,7 @@ impl<'a> Translator<'a> {
         let index = request.spot.region().start;
         Self {
             request,
-            ir: Ir::new(function, request.call_conv),
+            ir: Ir::new(function, request.target),
             lessons,
             nothing_seen,
             state: State::default(),

@@ -203,7 +203,7 @@ impl Translator<'_> {
         }
         let values: Vec<_> = parts.iter().map(|&slot| self.get(slot)).collect();
         let (list, count) = (self.list(&values), self.ir.int(values.len() as i64));
-        let result = self.ir.helper(helpers::join as _, &[list, count]);
+        let result = self.ir.quiet_helper(helpers::join as _, &[list, count]);
         let joined = self.helper_value(result);
         self.put(dst, Val { kinds: Kinds::STRING, ..joined });
     }
