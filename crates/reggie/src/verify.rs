@@ -7,7 +7,7 @@ use std::collections::HashMap;
 
 use crate::instructions::{Opcode, OperandKind, Type};
 use crate::limits::{MAX_INSTRUCTIONS, MAX_REGISTERS, MAX_UPVALUES, NOMINAL_REGISTERS};
-use crate::model::{Capture, Function, Instruction, Module, Operand, Register, typed_registers};
+use crate::model::{Capture, Function, Instruction, Module, Operand, Register, Variable, typed_registers};
 
 /// Something wrong with a module.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -64,6 +64,23 @@ fn check_header(module: &Module, function: &Function) -> Result<(), String> {
         check_register(Register::Local(variable.number), 1)?;
         ensure(variable.start <= variable.end && variable.end as usize <= function.code.len(), || {
             format!("the scope of `{}` is not within the function", String::from_utf8_lossy(&variable.name))
+        })
+    })?;
+    check_nesting(&function.variables)
+}
+
+/// The scopes of one register must nest, or assembly could not say which of them an `.end_local` ends.
+fn check_nesting(variables: &[Variable]) -> Result<(), String> {
+    let mut by_start: Vec<_> = variables.iter().collect();
+    by_start.sort_by_key(|variable| variable.start);
+    let mut open_ends = HashMap::<_, Vec<u32>>::new();
+    by_start.into_iter().try_for_each(|variable| {
+        let ends = open_ends.entry((variable.ty, variable.number)).or_default();
+        while ends.pop_if(|end| *end <= variable.start).is_some() {}
+        let nests = ends.last().is_none_or(|&outer| variable.end <= outer);
+        ends.push(variable.end);
+        ensure(nests, || {
+            format!("the scope of `{}` crosses another of its register", String::from_utf8_lossy(&variable.name))
         })
     })
 }

@@ -227,7 +227,9 @@ impl Emitter<'_> {
     }
 
     fn numeric_for(&mut self, Range { start, limit, step }: Range, body: &LoopBody) {
-        let (state, ty) = (self.free, self.types.variables[body.variables[0]]);
+        // Inference says D where it never learned a type or gave up, but a counter is always a number.
+        let ty = if self.types.variables[body.variables[0]] == Type::I { Type::I } else { Type::F };
+        let state = self.free;
         let given = if [start, limit, step].iter().all(|&part| is_number(self.type_of(part))) { ty } else { Type::D };
         for part in [start, limit, step] {
             self.push_value(part, given);

@@ -47,6 +47,8 @@ struct Draft<'a> {
     open_variables: HashMap<(Type, u16), Vec<usize>>,
     /// From the last `.line`. Before one, instructions have the lines of the assembly text.
     line: Option<u32>,
+    /// Whether `.defined` has given the first and the last line.
+    is_placed: bool,
 }
 
 struct Assembler<'a> {
@@ -108,12 +110,14 @@ impl<'a> Assembler<'a> {
             }
             Statement::EndFunction => {
                 self.open.pop().ok_or_else(|| Mistake::new(span, "this `fn_end` has no `fn_decl`"))?;
-                if function.first_line > function.last_line {
+                if !draft.is_placed {
                     function.last_line = line;
                 }
             }
             Statement::Source(name) => self.chunk_name = name,
-            Statement::Defined(first, last) => (function.first_line, function.last_line) = (first, last),
+            Statement::Defined(first, last) => {
+                (function.first_line, function.last_line, draft.is_placed) = (first, last, true);
+            }
             Statement::Parameters(count) => function.parameters = count,
             Statement::Vararg => function.vararg = true,
             Statement::Signature(signature) => {

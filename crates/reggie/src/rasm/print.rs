@@ -12,6 +12,9 @@ pub(crate) fn print(module: &Module, f: &mut Formatter<'_>) -> fmt::Result {
         if index > 0 {
             writeln!(f, "\nfn_decl f{index}")?;
         }
+        if index > 0 || (function.first_line, function.last_line) != (0, 0) {
+            writeln!(f, ".defined {} {}", function.first_line, function.last_line)?;
+        }
         header(module, function, f)?;
         body(module, function, f)?;
         if index > 0 {
@@ -22,9 +25,6 @@ pub(crate) fn print(module: &Module, f: &mut Formatter<'_>) -> fmt::Result {
 }
 
 fn header(module: &Module, function: &Function, f: &mut Formatter<'_>) -> fmt::Result {
-    if (function.first_line, function.last_line) != (0, 0) {
-        writeln!(f, ".defined {} {}", function.first_line, function.last_line)?;
-    }
     match function.signature {
         Some(index) => writeln!(f, ".signature {}", signature(&module.signatures[index as usize]))?,
         None if function.parameters > 0 => writeln!(f, ".parameters {}", function.parameters)?,

@@ -91,6 +91,29 @@ fn the_verifier_points_at_the_instruction() {
     }
 }
 
+#[test]
+fn any_lines_of_definition_come_back() {
+    for lines in [".defined 5 1", ".defined 0 0"] {
+        let text = format!("const_N\n{RETURN_AD}fn_decl f\n{lines}\nconst_N\n{RETURN_AD}fn_end");
+        let listing = Chunk::assemble(&text, "case").unwrap().to_string();
+        assert!(listing.contains(lines), "{listing}");
+    }
+}
+
+#[test]
+fn a_loop_is_sound_when_inference_has_no_type_for_its_counter() {
+    let listing = |source: &str| Chunk::compile(source, "=case").unwrap().to_string();
+    let never_called = "local function f(n) for i = 1, n do print(i) end end return 1";
+    assert_eq!(outcome(&listing(never_called)), "1");
+
+    // A type moves one link up this chain in each pass, and inference stops long before the top.
+    let locals: String = (0..=50).map(|link| format!("local v{link} = 1 ")).collect();
+    let chain: String = (0..50).map(|link| format!("v{link} = v{} ", link + 1)).collect();
+    let unsettled = format!("{locals}{chain} v50 = 'x' local sum = 0 for i = 1, 4 do sum = sum + i end return sum");
+    assert_eq!(outcome(&listing(&unsettled)), "10");
+    assert_eq!(Lua::sandbox().eval::<i32>(&unsettled).unwrap(), 10);
+}
+
 /// `UPDATE_DOCS=1` rewrites the tables.
 #[test]
 fn the_page_on_instructions_is_the_table() {

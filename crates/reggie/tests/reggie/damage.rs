@@ -52,6 +52,18 @@ fn damaged_dumps_do_no_harm() {
 }
 
 #[test]
+fn scopes_that_cross_in_one_register_are_refused() {
+    let text = ".local \"outer\" LD0\nconst_I 0\n.local \"inner\" LD0\nstr_vc\nret";
+    let mut dump = Chunk::assemble(text, "scopes").unwrap().to_bytes();
+    Chunk::compile(&dump, "=nested").unwrap();
+    // After a variable's name come its type, its register, its start and its end.
+    let end_of_outer = dump.windows(5).position(|bytes| bytes == b"outer").unwrap() + 5 + 3;
+    dump[end_of_outer] -= 1;
+    let error = Chunk::compile(&dump, "=crossing").unwrap_err();
+    assert!(error.message().contains("the scope of `inner` crosses another of its register"), "{error}");
+}
+
+#[test]
 fn shuffled_assembly_does_no_harm() {
     let listings = [PROGRAM.into(), fs::read("../../benches/reggie/closures.lua").unwrap()]
         .map(|source| Chunk::compile(source, "=program").unwrap().to_string());
