@@ -10,8 +10,10 @@ pub(crate) const MAX_INCLUDES: usize = 10_000;
 pub(crate) const MAX_STRING_BYTES: usize = 64 << 20;
 /// How far a pinned slot may lie beyond the number of statements in the source.
 pub(crate) const MAX_EMPTY_SLOTS: usize = 1 << 20;
-/// How much work macros and loops may do, beyond what reading the source once takes.
-pub(crate) const MAX_STEPS: u64 = 150_000_000;
+/// How much work macros and loops may do, beyond what reading the source once takes. A fuzzer gets less, or it would
+/// spend its time in endless loops.
+#[allow(unexpected_cfgs)]
+pub(crate) const MAX_STEPS: u64 = if cfg!(fuzzing) { 500_000 } else { 150_000_000 };
 
 /// What things cost in steps. A statement or an expression costs 1; the rest is priced by its time and memory.
 pub(crate) mod cost {
