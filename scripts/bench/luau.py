@@ -19,7 +19,8 @@ def commands(source: Path, scratch: Path) -> dict[str, Command]:
         "lasm asm": [LASM, "asm", text, "-o", "-"],
         "lasm dis": [LASM, "dis", chunk],
         "lasm check": [LASM, "check", chunk],
-        "lasm convert": [LASM, "convert", chunk, "--target-version", "3", "-o", "-"],
+        "lasm convert": [LASM, "convert", chunk, "--target-version", "6", "-o", "-"],
+        "lasm convert --no-verify": [LASM, "convert", "--no-verify", chunk, "--target-version", "6", "-o", "-"],
         "lasm strip": [LASM, "strip", chunk, "-o", "-"],
     }
 
@@ -40,6 +41,7 @@ def main(scratch: Path) -> None:
         ("lasm dis", "ruau dis"),
         ("lasm check", "ruau check"),
         ("lasm convert", "lasm dis"),
+        ("lasm convert --no-verify", "lasm dis"),
         ("lasm strip", "lasm dis"),
     ]:
         cells = [f"`{name}` | {whole[name].cpu:.3f} s | {whole[name].peak_mib:.0f} MiB" for name in (ours, theirs)]

@@ -43,13 +43,13 @@ impl Checks {
     pub(super) fn convert(self, chunk: Chunk, target: Version) -> Result<Chunk, Diagnostics> {
         let is_settled = self.no_verify || chunk.version == target;
         let chunk = luau::convert(chunk, target)?;
-        let findings = if is_settled { Vec::new() } else { lasm_luau::verify(&chunk) };
+        let findings = if is_settled { Vec::new() } else { lasm_luau::verify_with(&chunk, &|_, _| false) };
         let describe = |finding: &Finding| {
             let function = finding.place.function.map(|index| format!(", in {}", chunk.describe_function(index)));
             Diagnostic::error(format!("as version {target}{}: {}", function.unwrap_or_default(), finding.message))
                 .with_code(finding.rule.code())
         };
-        let errors: Diagnostics = findings.iter().filter(|finding| finding.is_error()).map(describe).collect();
+        let errors: Diagnostics = findings.iter().map(describe).collect();
         if errors.is_empty() { Ok(chunk) } else { Err(errors) }
     }
 }

@@ -11,7 +11,7 @@ use indexmap::IndexSet;
 use lasm_base::Span;
 use lasm_luau::Op;
 
-use crate::attributes::{ATTRIBUTES, Row};
+use crate::attributes::{ATTRIBUTES, Attr, Row};
 
 /// A name, or the bytes of a string. Equal texts have equal symbols.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -28,6 +28,12 @@ impl Symbol {
     #[inline]
     pub(crate) fn attribute(self) -> Option<&'static Row> {
         ATTRIBUTES.get((self.0 as usize).checked_sub(Op::ALL.len())?)
+    }
+
+    /// The name of an attribute.
+    #[inline]
+    pub(crate) fn of(attr: Attr) -> Self {
+        Self((Op::ALL.len() + ATTRIBUTES.iter().take_while(|row| row.attr != attr).count()) as u32)
     }
 }
 
@@ -82,14 +88,6 @@ impl<T> Run<T> {
         Self { start: range.start as u32, end: range.end as u32, of: PhantomData }
     }
 
-    /// Moves `pending[from..]` to the end of `array`. Nested lists share `pending`, so each ends up in one piece.
-    #[inline]
-    pub(crate) fn settle(pending: &mut Vec<T>, from: usize, array: &mut Vec<T>) -> Self {
-        let start = array.len();
-        array.extend(pending.drain(from..));
-        Self::new(start..array.len())
-    }
-
     #[inline]
     pub(crate) fn range(self) -> Range<usize> {
         self.start as usize..self.end as usize
@@ -111,6 +109,8 @@ pub(crate) struct ExprId(pub(crate) u32);
 pub(crate) struct Syntax {
     pub(crate) exprs: Vec<Expr>,
     pub(crate) statements: Vec<Statement>,
+    /// Whether any statement is an `allow`. If none is, a pass over all of them is saved.
+    pub(crate) has_allowing_statements: bool,
 }
 
 impl Index<ExprId> for Syntax {

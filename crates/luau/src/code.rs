@@ -1,6 +1,6 @@
 //! Instructions as they stand in a function's code.
 
-use crate::instructions::Op;
+use crate::instructions::{Op, Opcodes};
 use crate::operands::{Field, OperandKind};
 use crate::version::Version;
 
@@ -31,10 +31,7 @@ impl Instruction {
     /// The instruction that starts at word `pc`, unless `version` lacks its opcode or its AUX word is cut off.
     #[inline]
     pub fn decode(code: &[u32], pc: usize, version: Version) -> Option<Self> {
-        let word = *code.get(pc)?;
-        let op = Op::from_number(word as u8, version)?;
-        let aux = if op.words() == 2 { *code.get(pc + 1)? } else { 0 };
-        Some(Self { op, word, aux })
+        Instructions { code, pc, opcodes: Op::opcodes(version) }.next()?.1
     }
 
     /// Adds the instruction's words to `code`.
@@ -120,13 +117,13 @@ impl Instruction {
 pub struct Instructions<'a> {
     code: &'a [u32],
     pc: usize,
-    version: Version,
+    opcodes: &'static Opcodes,
 }
 
 impl<'a> Instructions<'a> {
     /// The instructions of `code`.
     pub fn new(code: &'a [u32], version: Version) -> Self {
-        Self { code, pc: 0, version }
+        Self { code, pc: 0, opcodes: Op::opcodes(version) }
     }
 }
 
@@ -136,11 +133,15 @@ impl Iterator for Instructions<'_> {
     #[inline]
     fn next(&mut self) -> Option<Self::Item> {
         let pc = self.pc;
-        (pc < self.code.len()).then(|| {
-            let instruction = Instruction::decode(self.code, pc, self.version);
-            self.pc += instruction.map_or(1, |instruction| instruction.op.words());
-            (pc, instruction)
-        })
+        let word = *self.code.get(pc)?;
+        let (op, has_aux) = self.opcodes[usize::from(word as u8)];
+        // Whether an AUX word follows is hard to predict, so it is picked up without a branch.
+        let Some(&last) = self.code.get(pc + usize::from(has_aux)) else {
+            self.pc += 1;
+            return Some((pc, None));
+        };
+        self.pc += 1 + usize::from(has_aux);
+        Some((pc, op.map(|op| Instruction { op, word, aux: last * u32::from(has_aux) })))
     }
 }
 

@@ -65,39 +65,38 @@ pub enum EdgeKind {
 impl FlowGraph {
     /// The graph of `proto`, as `version` reads its code.
     pub fn new(proto: &Proto, version: Version) -> Self {
-        const NO_BLOCK: u32 = u32::MAX;
+        const AUX_WORD: u32 = u32::MAX;
+        const NO_BLOCK: u32 = u32::MAX - 1;
         // Each word's entry first marks whether a block starts there, and then tells which.
-        let mut block_at = vec![NO_BLOCK; proto.code.len() + 1];
-        block_at[0] = 0;
-        let mut leaders = 1;
+        let mut block_at = vec![AUX_WORD; proto.code.len()];
+        let mut leaders = Vec::with_capacity(1 + proto.code.len() / 2);
+        leaders.push(0);
         for (pc, instruction) in proto.instructions(version) {
-            let Some(instruction) = instruction.filter(|&instruction| ends_block(instruction)) else { continue };
-            for leader in [Some(pc + instruction.op.words()), jump(instruction, pc).map(|(_, target)| target)] {
-                if let Some(mark) = leader.and_then(|leader| block_at.get_mut(leader)) {
-                    *mark = 0;
-                    leaders += 1;
-                }
+            block_at[pc] = NO_BLOCK;
+            if let Some(instruction) = instruction.filter(|&instruction| ends_block(instruction)) {
+                leaders.push(pc + instruction.op.words());
+                leaders.extend(jump(instruction, pc).map(|(_, target)| target));
             }
         }
+        leaders.retain(|&leader| {
+            let is_new = block_at.get(leader) == Some(&NO_BLOCK);
+            if is_new {
+                block_at[leader] = 0;
+            }
+            is_new
+        });
+        leaders.sort_unstable();
 
-        let mut blocks: Vec<Block> = Vec::with_capacity(leaders);
-        for (pc, instruction) in proto.instructions(version) {
-            let end = pc + instruction.map_or(1, |instruction| instruction.op.words());
-            match blocks.last_mut() {
-                Some(block) if block_at[pc] == NO_BLOCK => (block.last, block.end) = (pc, end),
-                _ => {
-                    block_at[pc] = blocks.len() as u32;
-                    blocks.push(Block { start: pc, last: pc, end, edges: [None; 2] });
-                }
-            }
-            if end == pc + 2 {
-                block_at[pc + 1] = NO_BLOCK;
-            }
+        let ends = leaders.iter().skip(1).copied().chain([proto.code.len()]);
+        let mut blocks: Vec<Block> = Vec::with_capacity(leaders.len());
+        for (&start, end) in leaders.iter().zip(ends) {
+            block_at[start] = blocks.len() as u32;
+            let last = end - 1 - usize::from(block_at[end - 1] == AUX_WORD);
+            blocks.push(Block { start, last, end, edges: [None; 2] });
         }
-        block_at.pop();
 
         let edge = |(kind, pc): (EdgeKind, usize)| {
-            block_at.get(pc).filter(|&&block| block != NO_BLOCK).map(|&block| Edge { to: block as usize, kind })
+            block_at.get(pc).filter(|&&block| block < NO_BLOCK).map(|&block| Edge { to: block as usize, kind })
         };
         for block in &mut blocks {
             let last = Instruction::decode(&proto.code, block.last, version);

@@ -340,16 +340,19 @@ impl Row {
     }
 }
 
-/// For each version, what each opcode number means.
-static BY_NUMBER: [[Option<Op>; 256]; Version::NEWEST.number() as usize + 1] = {
-    let mut table = [[None; 256]; Version::NEWEST.number() as usize + 1];
+/// What an opcode number means, and whether an AUX word follows. Every walk over code waits on that one answer.
+pub(crate) type Opcodes = [(Option<Op>, bool); 256];
+
+/// The opcodes of each version.
+static BY_NUMBER: [Opcodes; Version::NEWEST.number() as usize + 1] = {
+    let mut table = [[(None, false); 256]; Version::NEWEST.number() as usize + 1];
     let mut index = 0;
     while index < ROWS.len() {
         let row = &ROWS[index];
         let mut version = row.versions.0.number();
         while version <= row.versions.1.number() {
-            assert!(table[version as usize][row.number as usize].is_none(), "two rows claim one opcode");
-            table[version as usize][row.number as usize] = Some(Op::ALL[index]);
+            assert!(table[version as usize][row.number as usize].0.is_none(), "two rows claim one opcode");
+            table[version as usize][row.number as usize] = (Some(Op::ALL[index]), row.used_bits >> 32 != 0);
             version += 1;
         }
         index += 1;
@@ -361,7 +364,12 @@ impl Op {
     /// The instruction that `number` stands for in `version`.
     #[inline]
     pub fn from_number(number: u8, version: Version) -> Option<Self> {
-        BY_NUMBER[usize::from(version.number())][usize::from(number)]
+        Self::opcodes(version)[usize::from(number)].0
+    }
+
+    #[inline]
+    pub(crate) fn opcodes(version: Version) -> &'static Opcodes {
+        &BY_NUMBER[usize::from(version.number())]
     }
 
     /// The instruction with this mnemonic.

@@ -4,6 +4,7 @@ use lasm_base::Span;
 use lasm_luau::{Chunk, Proto, Type, Types, UserdataName};
 
 use super::function::{Lowered, lower_function};
+use super::lints::LabelCheck;
 use super::settings::{FunctionRef, Settings};
 use super::{link, lints};
 use crate::attributes::Attr;
@@ -34,7 +35,9 @@ pub(super) fn build<'s>(
     expander.target = options.target_version.or(settings.version);
     let main = settings.main.map_or_else(|| choose_main(expander, options), Ok);
     settings.main = main.ok();
-    let mut functions = lower_wanted(expander, &settings);
+    // A statement that the parser dropped may be the one that uses a label.
+    let labels = parsed_cleanly.then(|| LabelCheck::start(expander, units));
+    let mut functions = lower_wanted(expander, &settings, labels);
     // A function with a mistake is left empty, so that the others can still be verified. One that lost a statement
     // to the parser looks whole, though, and would draw findings that are not its own.
     if !parsed_cleanly || expander.has_stopped() {
@@ -98,7 +101,11 @@ fn choose_main(expander: &mut Expander<'_>, options: &Options<'_>) -> Outcome<Fu
 }
 
 /// Lowers the functions of the main source, and those of linked sources that they lead to. The list is by id.
-fn lower_wanted(expander: &mut Expander<'_>, settings: &Settings) -> Vec<Option<Lowered>> {
+fn lower_wanted(
+    expander: &mut Expander<'_>,
+    settings: &Settings,
+    mut labels: Option<LabelCheck>,
+) -> Vec<Option<Lowered>> {
     let mut lowered: Vec<Option<Lowered>> = expander.functions.iter().map(|_| None).collect();
     let mut wanted: Vec<bool> = expander
         .functions
@@ -114,7 +121,11 @@ fn lower_wanted(expander: &mut Expander<'_>, settings: &Settings) -> Vec<Option<
         next += 1;
         let function = expander.functions[id];
         lowered[id] = match function.supplier {
-            Supplier::Source { routine, unit } => lower_function(expander, routine, unit, settings, &mut spare).ok(),
+            Supplier::Source { routine, unit } => {
+                let lowered = lower_function(expander, routine, unit, settings, &mut spare);
+                labels.iter_mut().for_each(|labels| labels.routine(expander, routine));
+                lowered.ok()
+            }
             // A chunk takes the place of this once the version is known.
             Supplier::Chunk { .. } | Supplier::Nobody => None,
         };

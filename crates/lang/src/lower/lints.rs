@@ -33,6 +33,9 @@ pub(super) fn collect_allowed(expander: &mut Expander<'_>, units: &[Vec<Item>]) 
     for routine in routines(units) {
         let own = routine.attributes.iter().filter(|attribute| is_allow(attribute.name));
         found.extend(own.map(|attribute| (attribute.arguments, routine.span)));
+        if !syntax.has_allowing_statements {
+            continue;
+        }
         // Backwards, so that the statement after each attribute is known.
         let mut end = 0;
         for statement in syntax[routine.all_statements].iter().rev() {
@@ -78,35 +81,48 @@ fn warning_code(expander: &mut Expander<'_>, expr: &Expr) -> Option<&'static str
 }
 
 /// Warns of each label whose name its function or macro never mentions.
-pub(super) fn check_labels(expander: &mut Expander<'_>, units: &[Vec<Item>]) {
-    // A statement with a mistake is left out of the tree, and may be the one that uses a label.
-    if expander.report.errors() > 0 {
-        return;
+pub(super) struct LabelCheck {
+    /// For each symbol, the start of the last routine that mentions it.
+    last_mention: Vec<Option<u32>>,
+}
+
+impl LabelCheck {
+    /// Checks the macros. Each function is best checked as it is lowered, while its syntax is in the cache.
+    pub(super) fn start(expander: &mut Expander<'_>, units: &[Vec<Item>]) -> Self {
+        let mut check = Self { last_mention: vec![None; expander.symbols.len()] };
+        for item in units.iter().flatten() {
+            if let Item::Macro(routine) = item {
+                check.routine(expander, routine);
+            }
+        }
+        check
     }
-    let syntax = expander.syntax;
-    let mut last_mention = vec![usize::MAX; expander.symbols.len()];
-    for (index, routine) in routines(units).enumerate() {
+
+    pub(super) fn routine(&mut self, expander: &mut Expander<'_>, routine: &Routine) {
+        let (syntax, this) = (expander.syntax, Some(routine.span.start));
         let statements = &syntax[routine.all_statements];
         if !statements.iter().any(|statement| matches!(statement.kind, StatementKind::Label(_))) {
-            continue;
+            return;
         }
         let bound = statements.iter().filter_map(|statement| match &statement.kind {
             StatementKind::Let(binding) => Some(&binding.value),
             _ => None,
         });
         let stated = routine.attributes.iter().flat_map(|attribute| &syntax[attribute.arguments]);
-        for expr in syntax[routine.all_exprs].iter().chain(bound).chain(stated) {
+        syntax[routine.all_exprs].iter().chain(bound).chain(stated).for_each(|expr| {
             if let ExprKind::Name(symbol) = expr.kind {
-                last_mention[symbol.0 as usize] = index;
+                self.last_mention[symbol.0 as usize] = this;
             }
-        }
+        });
         for statement in statements {
             let StatementKind::Label(symbol) = statement.kind else { continue };
-            let name = &expander.symbols[symbol];
+            if self.last_mention[symbol.0 as usize] == this {
+                continue;
+            }
+            let name = expander.symbols.name(symbol);
             // Names such as `R1` are not interned where they are used.
-            let exempt = name.starts_with(b"_") || numbered(b'R', name).or(numbered(b'U', name)).is_some();
-            if last_mention[symbol.0 as usize] != index && !exempt {
-                let message = format!("the label `{}` is never used", expander.symbols.name(symbol));
+            if !name.starts_with('_') && numbered(b'R', name.as_bytes()).or(numbered(b'U', name.as_bytes())).is_none() {
+                let message = format!("the label `{name}` is never used");
                 expander.report.add(Problem::warning(statement.span, Lint::UnusedLabel, message));
             }
         }

@@ -91,7 +91,6 @@ impl<'s> Pass<'s> {
         let mut expander = Expander::new(&program.syntax, symbols, report, items);
         let built = program.complete.then(|| {
             lints::collect_allowed(&mut expander, &program.units);
-            lints::check_labels(&mut expander, &program.units);
             expander.declare(&program.units, &program.definitions, options);
             expander.functions.iter_mut().zip(known_slots).for_each(|(function, &slot)| function.slot = slot);
             expander.evaluate_globals();

@@ -143,6 +143,25 @@ impl<'a> Cursor<'a> {
         swept
     }
 
+    /// Takes `@[line(12)]` in one sweep, as a quarter of a disassembly's statements are just that. Gives the number,
+    /// and the span of `line(12)`.
+    #[inline]
+    pub(super) fn advance_over_line(&mut self) -> Option<(Expr, Span)> {
+        const OPENER: &[u8] = b"@[line(";
+        const MAX_DIGITS: usize = 9;
+        let rest = self.rest().strip_prefix(OPENER)?;
+        let (digits, after) =
+            rest.split_at(rest.iter().take(MAX_DIGITS).take_while(|byte| byte.is_ascii_digit()).count());
+        if digits.is_empty() || !after.starts_with(b")]") {
+            return None;
+        }
+        let line = digits.iter().fold(0, |line, digit| line * 10 + u32::from(digit - b'0'));
+        let (at, length) = (self.span().start as usize, OPENER.len() + digits.len());
+        self.resume_at(self.token.span.start as usize + length + 2);
+        let kind = ExprKind::Number(f64::from(line).to_ne_bytes());
+        Some((Expr { kind, span: Span::new(at + OPENER.len(), at + length) }, Span::new(at + 2, at + length + 1)))
+    }
+
     #[inline]
     fn resume_at(&mut self, end: usize) {
         self.token.span.end = end as u32;

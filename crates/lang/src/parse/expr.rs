@@ -209,8 +209,13 @@ impl Parser<'_, '_> {
         read(self).map(|expr| self.pending_exprs.push(expr))
     }
 
-    fn settle(&mut self, first: usize) -> Run<Expr> {
-        Run::settle(&mut self.pending_exprs, first, &mut self.syntax.exprs)
+    /// Moves the pending expressions from `first` on into the tree.
+    #[inline]
+    pub(super) fn settle(&mut self, first: usize) -> Run<Expr> {
+        let start = self.syntax.exprs.len();
+        self.syntax.exprs.extend_from_slice(&self.pending_exprs[first..]);
+        self.pending_exprs.truncate(first);
+        Run::new(start..self.syntax.exprs.len())
     }
 
     fn angle_vector(&mut self) -> Outcome<ExprKind> {

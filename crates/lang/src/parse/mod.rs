@@ -64,7 +64,7 @@ struct Parser<'a, 's> {
     syntax: &'s mut Syntax,
     symbols: &'s mut Symbols<'a>,
     recent: Recent,
-    /// The items of the lists being read, innermost last.
+    /// The items of the lists being read, innermost last. Each list moves into the tree in one piece when it ends.
     pending_exprs: Vec<Expr>,
     pending_statements: Vec<Statement>,
     depth: usize,
@@ -77,7 +77,7 @@ impl<'a, 's> Parser<'a, 's> {
             cursor,
             syntax,
             symbols,
-            recent: Recent::new(),
+            recent: Recent::new(text.len()),
             pending_exprs: Vec::new(),
             pending_statements: Vec::new(),
             depth: 0,

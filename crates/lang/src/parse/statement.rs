@@ -4,9 +4,10 @@ use lasm_base::Span;
 
 use super::Parser;
 use super::cursor::Swept;
+use crate::attributes::Attr;
 use crate::lex::{Keyword, TokenKind};
 use crate::report::{Outcome, Problem, Reported};
-use crate::syntax::{Expr, ExprKind, For, If, Name, Run, Statement, StatementKind};
+use crate::syntax::{Expr, ExprKind, For, If, Name, Run, Statement, StatementKind, Symbol};
 
 impl Parser<'_, '_> {
     /// Reads a block and the `end` that matches the keyword at `opener`.
@@ -36,7 +37,9 @@ impl Parser<'_, '_> {
                 self.skip_statement();
             }
         }
-        Run::settle(&mut self.pending_statements, first, &mut self.syntax.statements)
+        let start = self.syntax.statements.len();
+        self.syntax.statements.extend(self.pending_statements.drain(first..));
+        Run::new(start..self.syntax.statements.len())
     }
 
     #[inline]
@@ -69,9 +72,18 @@ impl Parser<'_, '_> {
         let start = self.cursor.span();
         let kind = match self.cursor.kind() {
             TokenKind::Name => self.call_or_label()?,
+            TokenKind::At if let Some((line, span)) = self.cursor.advance_over_line() => {
+                let first = self.syntax.exprs.len();
+                self.syntax.exprs.push(line);
+                let kind =
+                    StatementKind::Attribute { name: Symbol::of(Attr::Line), arguments: Run::new(first..first + 1) };
+                self.pending_statements.push(Statement { kind, span });
+                return Ok(());
+            }
             TokenKind::At => {
                 self.cursor.advance();
                 return self.attributes(|parser, attribute| {
+                    parser.syntax.has_allowing_statements |= attribute.name == Symbol::of(Attr::Allow);
                     let kind = StatementKind::Attribute { name: attribute.name, arguments: attribute.arguments };
                     parser.pending_statements.push(Statement { kind, span: attribute.span });
                 });
@@ -109,7 +121,7 @@ impl Parser<'_, '_> {
         if swept != Swept::PastSemicolon {
             self.operands(swept == Swept::PastComma || self.at_first_operand())?;
         }
-        let arguments = Run::settle(&mut self.pending_exprs, first, &mut self.syntax.exprs);
+        let arguments = self.settle(first);
         Ok(StatementKind::Call { name, bang, arguments })
     }
 

@@ -70,14 +70,16 @@ impl Conversion {
     fn proto(&mut self, proto: &mut Proto, strings: &mut Strings) -> Result<(), String> {
         let Self { source, target, .. } = *self;
         let mut pool = Pool::convert(std::mem::take(&mut proto.constants), strings, target)?;
-        rewrite::code(proto, &mut pool, source, target, &mut self.budget)?;
+        let is_rewritten = rewrite::code(proto, &mut pool, source, target, &mut self.budget)?;
         proto.constants = pool.finish();
 
         // Early VMs for version 2 need as much room for a loop as those for version 1.
-        let needed = proto.stack_needed(if target <= Version::V2 { Version::V1 } else { target });
-        let needed =
-            u8::try_from(needed).map_err(|_| format!("it would need {needed} registers, and 255 is the most"))?;
-        proto.stack_size = proto.stack_size.max(needed);
+        if is_rewritten {
+            let needed = proto.stack_needed(if target <= Version::V2 { Version::V1 } else { target });
+            let needed =
+                u8::try_from(needed).map_err(|_| format!("it would need {needed} registers, and 255 is the most"))?;
+            proto.stack_size = proto.stack_size.max(needed);
+        }
 
         proto.types = proto.types.take().and_then(|types| convert_types(types, target));
         proto.spellings.clear();

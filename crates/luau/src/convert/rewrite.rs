@@ -12,17 +12,18 @@ use crate::operands::{Field, OperandKind};
 use crate::version::Version;
 
 /// Rewrites the code of `proto` for `target`. Each added instruction is taken from `budget`.
+/// Returns whether anything had to change.
 pub(super) fn code(
     proto: &mut Proto,
     pool: &mut Pool,
     source: Version,
     target: Version,
     budget: &mut usize,
-) -> Result<(), String> {
+) -> Result<bool, String> {
     let mut rewriter = Rewriter { pool, source, target, spare: proto.stack_size, out: Emitter::default() };
     let mut instructions = proto.instructions(source);
     if instructions.all(|(_, instruction)| instruction.is_some_and(|instruction| rewriter.can_stay(instruction))) {
-        return Ok(());
+        return Ok(false);
     }
     let loops = Loops::find(proto, source);
     for (pc, instruction) in proto.instructions(source) {
@@ -36,7 +37,7 @@ pub(super) fn code(
         }
     }
     *budget -= rewriter.out.added();
-    rewriter.out.finish(proto)
+    rewriter.out.finish(proto).map(|()| true)
 }
 
 struct Rewriter<'a, 'p> {
