@@ -6,7 +6,7 @@ use std::path::Path;
 use lasm_luau::{ConstantKind, Op, Operand, OperandKind, Version};
 
 use crate::programs::check_program;
-use crate::support::Scratch;
+use crate::support::{Scratch, assert_has};
 
 fn page(name: &str) -> String {
     fs::read_to_string(Path::new(env!("CARGO_MANIFEST_DIR")).join(name)).unwrap()
@@ -33,6 +33,12 @@ fn follow(name: &str) {
             _ => {}
         }
     }
+}
+
+#[test]
+fn the_readme_shows_the_example_that_it_runs() {
+    follow("README.md");
+    assert_has(&page("README.md"), &[&page("examples/lasm/hello.lasm"), "-- run examples/lasm/hello.lasm"]);
 }
 
 #[test]
