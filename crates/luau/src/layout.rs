@@ -54,11 +54,6 @@ impl CodeBuilder {
         }
     }
 
-    /// The index that the next instruction will have.
-    pub fn next_index(&self) -> usize {
-        self.starts.len()
-    }
-
     /// Adds an instruction as it is.
     #[inline]
     pub fn push(&mut self, instruction: Instruction) {
@@ -74,7 +69,7 @@ impl CodeBuilder {
 
     /// Adds an instruction whose [target](Instruction::target) is the instruction with index `target`, or the end.
     pub fn push_jump(&mut self, instruction: Instruction, target: usize) {
-        self.jumps.push(Jump { instruction, index: self.next_index(), target, wide: false });
+        self.jumps.push(Jump { instruction, index: self.starts.len(), target, wide: false });
         self.push(instruction);
     }
 

@@ -20,18 +20,18 @@ fn routines(units: &[Vec<Item>]) -> impl Iterator<Item = &Routine> {
 
 /// Finds each `allow`, and the text that it covers. This comes first, since any later step can warn.
 pub(super) fn collect_allowed(expander: &mut Expander<'_>, units: &[Vec<Item>]) {
-    let is_allow = |name: Symbol| name.attribute().is_some_and(|row| row.attr == Attr::Allow);
+    let allow = Symbol::of(Attr::Allow);
     let syntax = expander.syntax;
     let mut found: Vec<(Run<Expr>, Span)> = Vec::new();
     for item in units.iter().flatten() {
         if let Item::Attribute(attribute) = item
-            && is_allow(attribute.name)
+            && attribute.name == allow
         {
             found.push((attribute.arguments, expander.report.sources.whole_file(attribute.span)));
         }
     }
     for routine in routines(units) {
-        let own = routine.attributes.iter().filter(|attribute| is_allow(attribute.name));
+        let own = routine.attributes.iter().filter(|attribute| attribute.name == allow);
         found.extend(own.map(|attribute| (attribute.arguments, routine.span)));
         if !syntax.has_allowing_statements {
             continue;
@@ -40,7 +40,7 @@ pub(super) fn collect_allowed(expander: &mut Expander<'_>, units: &[Vec<Item>]) 
         let mut end = 0;
         for statement in syntax[routine.all_statements].iter().rev() {
             match statement.kind {
-                StatementKind::Attribute { name, arguments } if is_allow(name) => {
+                StatementKind::Attribute { name, arguments } if name == allow => {
                     found.push((arguments, Span { end: end.max(statement.span.end), ..statement.span }));
                 }
                 StatementKind::Attribute { .. } => {}
