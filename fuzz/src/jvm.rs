@@ -2,7 +2,7 @@
 
 use std::hint::black_box;
 
-use lasm_base::{Diagnostics, Source, decode_text};
+use lasm_base::Diagnostics;
 use lasm_jvm::{AssembleOptions, ClassHeader, DisassembleOptions, Hierarchy, disassemble};
 
 use crate::seeds;
@@ -21,7 +21,8 @@ pub fn check_class(bytes: &[u8]) {
     black_box(disassemble(bytes, &options).is_ok());
     options.roundtrip = true;
     let Ok(listing) = disassemble(bytes, &options) else { return };
-    let back = assemble(&listing.text, false).unwrap_or_else(|errors| panic!("{errors}\nin\n{}", listing.text));
+    let back =
+        assemble(listing.text.as_bytes(), false).unwrap_or_else(|errors| panic!("{errors}\nin\n{}", listing.text));
     assert!(back == [bytes], "assembled differently:\n{}", listing.text);
 }
 
@@ -34,14 +35,13 @@ pub fn classes() -> Vec<Vec<u8>> {
 }
 
 fn classes_of(source: &[u8]) -> Vec<Vec<u8>> {
-    let Ok(text) = decode_text(source) else { return Vec::new() };
-    [false, true].into_iter().flat_map(|frames| assemble(&text, frames).unwrap_or_default()).collect()
+    [false, true].into_iter().flat_map(|frames| assemble(source, frames).unwrap_or_default()).collect()
 }
 
-fn assemble(text: &str, frames: bool) -> Result<Vec<Vec<u8>>, Diagnostics> {
+fn assemble(source: &[u8], frames: bool) -> Result<Vec<Vec<u8>>, Diagnostics> {
     let mut options = AssembleOptions::default();
     (options.frames, options.hierarchy) = (frames, &AnyClass);
-    let assembly = lasm_jvm::assemble(&Source::new("a.j", text), &options)?;
+    let assembly = lasm_jvm::assemble("a.j", source, &options)?;
     Ok(assembly.classes.into_iter().map(|class| class.bytes).collect())
 }
 

@@ -2,7 +2,7 @@
 
 use std::hint::black_box;
 
-use lasm_lang::{Options, assemble, disassemble, format};
+use lasm_lang::{AssembleOptions, assemble, disassemble, format};
 use lasm_luau::{Chunk, StripOptions, Version};
 
 use crate::seeds;
@@ -20,7 +20,7 @@ pub fn check_source(source: &[u8]) {
     assert_comes_back(&chunk, &assembly.bytes);
 
     // With the verifier this time, whose findings have to be placed in the source.
-    black_box(assemble("a.lasm", source, &Options::default()).is_ok());
+    black_box(assemble("a.lasm", source, &AssembleOptions::default()).is_ok());
     let formatted = formatted.expect("source that assembles can be formatted");
     let twin = assemble("a.lasm", formatted, &unverified()).expect("formatted source assembles");
     assert!(stripped(twin.chunk) == stripped(chunk), "formatting changed the program");
@@ -63,8 +63,8 @@ fn stripped(mut chunk: Chunk) -> Vec<u8> {
     lasm_luau::write(&chunk).expect("a stripped chunk can be written")
 }
 
-fn unverified() -> Options<'static> {
-    let mut options = Options::default();
+fn unverified() -> AssembleOptions<'static> {
+    let mut options = AssembleOptions::default();
     options.verify = false;
     options
 }

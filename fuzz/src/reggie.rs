@@ -4,7 +4,6 @@ use std::hint::black_box;
 use std::io;
 use std::sync::LazyLock;
 
-use lasm_base::decode_text;
 use lasm_reggie::{Chunk, Library, Lua, Options, Value};
 
 use crate::seeds;
@@ -25,7 +24,7 @@ const MATCHER: &str = r#"
 
 /// Lua source or a dump that loads is sound.
 pub fn check_chunk(input: &[u8]) {
-    if let Ok(chunk) = Chunk::compile(input, "=input") {
+    if let Ok(chunk) = lasm_reggie::compile("=input", input) {
         assert_sound(&chunk);
     }
 }
@@ -39,11 +38,12 @@ pub fn check_assembly(input: &[u8]) {
 
 /// The input's lines are a pattern, a subject and a replacement.
 pub fn check_pattern(input: &[u8]) {
-    static COMPILED: LazyLock<Vec<u8>> = LazyLock::new(|| Chunk::compile(MATCHER, "=matcher").unwrap().to_bytes());
+    static COMPILED: LazyLock<Vec<u8>> =
+        LazyLock::new(|| lasm_reggie::write(&lasm_reggie::compile("=matcher", MATCHER).unwrap()));
     let mut lines = input.splitn(3, |&byte| byte == b'\n');
     let [pattern, subject, replacement] = [(); 3].map(|()| lines.next().unwrap_or_default());
     let mut lua = limited_vm(&[Library::String]);
-    let matcher = lua.load(&*COMPILED, "=matcher").expect("the matcher loads");
+    let matcher = lua.load("=matcher", &*COMPILED).expect("the matcher loads");
     if let Ok(Some(fault)) = lua.call::<Option<String>>(matcher, (pattern, subject, replacement)) {
         panic!("{fault}");
     }
@@ -53,16 +53,17 @@ pub fn check_pattern(input: &[u8]) {
 pub fn sources() -> Vec<Vec<u8>> {
     let texts = seeds::texts("lua");
     let lines = texts.iter().flat_map(|text| text.lines()).flat_map(|line| [line.into(), format!("return {line}")]);
-    let programs = lines.filter(|line| Chunk::compile(line, "=seed").is_ok());
+    let programs = lines.filter(|line| lasm_reggie::compile("=seed", line).is_ok());
     programs.chain(texts.iter().cloned()).map(String::into_bytes).collect()
 }
 
 pub fn listings() -> Vec<Vec<u8>> {
-    [seeds::files("rasm"), assembly_cases(), chunks().map(|chunk| chunk.to_string().into()).collect()].concat()
+    [seeds::files("rasm"), assembly_cases(), chunks().map(|chunk| lasm_reggie::disassemble(&chunk).into()).collect()]
+        .concat()
 }
 
 pub fn dumps() -> Vec<Vec<u8>> {
-    chunks().map(|chunk| chunk.to_bytes()).collect()
+    chunks().map(|chunk| lasm_reggie::write(&chunk)).collect()
 }
 
 /// Each quoted string of the Lua files that has a character special to patterns.
@@ -75,11 +76,12 @@ pub fn patterns() -> Vec<Vec<u8>> {
 
 /// The chunk comes back through a dump and through text, and runs without a panic.
 fn assert_sound(chunk: &Chunk) {
-    let (dump, text) = (chunk.to_bytes(), chunk.to_string());
-    let undumped = Chunk::compile(&dump, "=dump").unwrap_or_else(|error| panic!("{error}\nin\n{text}"));
-    assert!(undumped.to_bytes() == dump, "dumped differently:\n{text}");
-    let assembled = Chunk::assemble(&text, "back.rasm").unwrap_or_else(|errors| panic!("{errors}\nin\n{text}"));
-    assert!(assembled.to_string() == text, "assembled differently:\n{text}\ncomes back as\n{assembled}");
+    let (dump, text) = (lasm_reggie::write(chunk), lasm_reggie::disassemble(chunk));
+    let undumped = lasm_reggie::compile("=dump", &dump).unwrap_or_else(|error| panic!("{error}\nin\n{text}"));
+    assert!(lasm_reggie::write(&undumped) == dump, "dumped differently:\n{text}");
+    let assembled = lasm_reggie::assemble("back.rasm", &text).unwrap_or_else(|errors| panic!("{errors}\nin\n{text}"));
+    let again = lasm_reggie::disassemble(&assembled);
+    assert!(again == text, "assembled differently:\n{text}\ncomes back as\n{again}");
 
     let mut lua = limited_vm(&[Library::Coroutine, Library::Table, Library::String, Library::Math, Library::Bit]);
     black_box(lua.load_chunk(chunk).and_then(|function| lua.call::<Vec<Value>>(function, (10, "text"))).is_ok());
@@ -96,7 +98,7 @@ fn limited_vm(libraries: &[Library]) -> Lua {
 }
 
 fn assemble(input: &[u8]) -> Option<Chunk> {
-    Chunk::assemble(&decode_text(input).ok()?, "a.rasm").ok()
+    lasm_reggie::assemble("a.rasm", input).ok()
 }
 
 /// The tests' files hold many cases, each under a `;;` heading and without its return.
@@ -107,6 +109,6 @@ fn assembly_cases() -> Vec<Vec<u8>> {
 }
 
 fn chunks() -> impl Iterator<Item = Chunk> {
-    let compiled = sources().into_iter().filter_map(|source| Chunk::compile(source, "=seed").ok());
+    let compiled = sources().into_iter().filter_map(|source| lasm_reggie::compile("=seed", source).ok());
     compiled.chain(assembly_cases().into_iter().filter_map(|text| assemble(&text)))
 }

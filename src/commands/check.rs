@@ -42,7 +42,7 @@ impl Arguments {
                 Kind::Lasm => lasm.assemble(input)?.warnings,
                 Kind::LuauChunk => verification::check(&input.bytes)?,
                 Kind::LuauSource => verification::check(&luau::compile(input, &compiler)?)?,
-                Kind::Rasm => return lasm_reggie::Chunk::assemble(&input.text()?, &input.name).map(drop),
+                Kind::Rasm => return lasm_reggie::assemble(&input.name, &input.bytes).map(drop),
                 _ => return jvm.check(input, outputs),
             };
             outputs.report(findings);

@@ -39,7 +39,7 @@ impl Arguments {
 
 /// Points at the first place that formatting would change.
 fn not_formatted(input: &Input, formatted: &[u8]) -> Result<Diagnostic, Diagnostics> {
-    let (old, new) = (input.text()?, decode_text(formatted).map_err(|fault| *fault)?);
+    let (old, new) = (decode_text(&input.bytes)?, decode_text(formatted)?);
     let error = Diagnostic::error("this file is not formatted");
     if old == new {
         return Ok(error.with_help("its line ends are mixed; `lasm fmt` makes them all like the first"));

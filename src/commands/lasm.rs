@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use lasm_base::Diagnostics;
-use lasm_lang::{Assembly, Files, Link, Options};
+use lasm_lang::{AssembleOptions, Assembly, Files, Link};
 use lasm_luau::{Chunk, Version};
 use lasm_luau_vm::CompileOptions;
 
@@ -90,7 +90,7 @@ struct Settings {
 }
 
 enum Linked {
-    Source { name: String, text: String },
+    Source { name: String, source: Vec<u8> },
     Chunk { symbol: String, name: String, chunk: Chunk },
 }
 
@@ -104,8 +104,8 @@ impl Assembler {
         lasm_lang::assemble(&input.name, &input.bytes, &self.options())
     }
 
-    pub(super) fn options(&self) -> Options<'_> {
-        let mut options = Options::default();
+    pub(super) fn options(&self) -> AssembleOptions<'_> {
+        let mut options = AssembleOptions::default();
         options.target_version = self.settings.target_version;
         options.verify = !self.settings.checks.no_verify;
         options.deny_warnings = self.settings.checks.deny_warnings;
@@ -119,7 +119,7 @@ impl Assembler {
         let input = Input::read(&link.path, &[Kind::Lasm, Kind::LuauSource, Kind::LuauChunk])?;
         let chunk = match input.kind {
             Kind::Lasm if link.symbol.is_none() => {
-                return Ok(Linked::Source { text: input.text()?.into_owned(), name: input.name });
+                return Ok(Linked::Source { source: input.bytes, name: input.name });
             }
             Kind::Lasm => self.assemble(&input)?.chunk,
             Kind::LuauSource => luau::read(&luau::compile(&input, compiler)?)?,
@@ -133,7 +133,7 @@ impl Assembler {
 impl Linked {
     fn borrowed(&self) -> Link<'_> {
         match self {
-            Self::Source { name, text } => Link::Source { name, text },
+            Self::Source { name, source } => Link::Source { name, source },
             Self::Chunk { symbol, name, chunk } => Link::Chunk { symbol, name, chunk },
         }
     }

@@ -1,6 +1,6 @@
 //! What the commands on Luau files share: from an input to a chunk, and from a chunk to bytes.
 
-use lasm_base::{Diagnostic, Diagnostics, Source};
+use lasm_base::{Diagnostic, Diagnostics};
 use lasm_luau::{Chunk, ReadError, Version};
 use lasm_luau_vm::CompileOptions;
 
@@ -44,7 +44,7 @@ pub(super) fn parse_version(text: &str) -> Result<Version, String> {
 
 /// Compiles an input that is Luau source.
 pub(super) fn compile(input: &Input, options: &CompileOptions) -> Result<Vec<u8>, Diagnostics> {
-    lasm_luau_vm::compile(&Source::new(&input.name, &input.text()?), options)
+    lasm_luau_vm::compile(&input.name, &input.bytes, options)
 }
 
 pub(super) fn read(bytes: &[u8]) -> Result<Chunk, Diagnostics> {

@@ -1,11 +1,10 @@
 //! One input, read whole.
 
-use std::borrow::Cow;
 use std::fs::File;
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
-use lasm_base::{Diagnostic, Diagnostics, Encoding};
+use lasm_base::{Diagnostic, Diagnostics};
 
 use super::{Kind, reason};
 use crate::limits::MAX_INPUT_BYTES;
@@ -33,11 +32,8 @@ impl Input {
     }
 
     /// The input whose `bytes` came from `path`.
-    pub(crate) fn new(path: &Path, mut bytes: Vec<u8>, takes: &[Kind]) -> Result<Self, Diagnostics> {
+    pub(crate) fn new(path: &Path, bytes: Vec<u8>, takes: &[Kind]) -> Result<Self, Diagnostics> {
         let kind = Kind::of(path, &bytes, takes);
-        if kind == Kind::JvmAssembly {
-            unify_line_ends(&mut bytes);
-        }
         Self { name: Self::name_of(path), path: (path != "-").then(|| path.to_owned()), kind, bytes }.among(takes)
     }
 
@@ -60,39 +56,6 @@ impl Input {
         let message = format!("this is {}, but the command takes {}", self.kind.description(), taken.join(" or "));
         Err(Diagnostic::error(message).into())
     }
-
-    /// The input as text with LF line ends, however it was saved.
-    pub(crate) fn text(&self) -> Result<Cow<'_, str>, Diagnostics> {
-        // Decoding would end a line at each CR that `unify_line_ends` has kept.
-        if self.kind == Kind::JvmAssembly
-            && self.bytes.contains(&b'\r')
-            && let (Encoding::Utf8, mark) = Encoding::detect(&self.bytes)
-            && let Ok(text) = str::from_utf8(&self.bytes[mark..])
-        {
-            return Ok(text.into());
-        }
-        lasm_base::decode_text(&self.bytes).map_err(|error| (*error).into())
-    }
-}
-
-/// Makes every line of UTF-8 end in LF, in place. Decoding would do so in a copy, and one file can hold a whole jar.
-///
-/// Where LF ends the lines, a lone CR stays, since Krakatau takes one in a string or a comment.
-fn unify_line_ends(bytes: &mut Vec<u8>) {
-    if Encoding::detect(bytes).0 != Encoding::Utf8 || !bytes.contains(&b'\r') {
-        return;
-    }
-    let has_line_feeds = bytes.trim_ascii_end().contains(&b'\n');
-    let mut kept = 0;
-    for index in 0..bytes.len() {
-        bytes[kept] = match bytes[index..] {
-            [b'\r', b'\n', ..] => continue,
-            [b'\r', ..] if !has_line_feeds => b'\n',
-            _ => bytes[index],
-        };
-        kept += 1;
-    }
-    bytes.truncate(kept);
 }
 
 /// The signature of a regular file. If it cannot be read, reading the whole will say why.

@@ -74,7 +74,7 @@ fn a_finding_in_a_chunk_has_its_function_and_instruction() {
     assert_eq!([&found["code"], &found["source"]], ["not-a-table", "SETLIST R0, R0, 1;"]);
     assert_eq!([&found["function_index"], &found["pc"], &found["notes"][0]["pc"]], [0, 1, 0]);
     let offset = found["offset"].as_u64().unwrap() as usize;
-    assert_eq!(scratch.read("unsound.luauc")[offset], lasm_luau::Op::SetList.number());
+    assert_eq!(scratch.read("unsound.luauc")[offset], lasm_luau::Opcode::SetList.number());
 }
 
 #[test]

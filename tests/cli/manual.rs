@@ -3,7 +3,7 @@
 use std::fs;
 use std::path::Path;
 
-use lasm_luau::{ConstantKind, Op, Operand, OperandKind, Version};
+use lasm_luau::{ConstantKind, Opcode, Operand, OperandKind, Version};
 
 use crate::programs::check_program;
 use crate::support::{Scratch, assert_has};
@@ -72,7 +72,7 @@ fn describe(operand: &Operand) -> String {
 #[test]
 fn the_instruction_reference_is_that_of_the_table() {
     let mut tables = "| Instruction | Does | Operands | Opcode | Versions |\n|---|---|---|---|---|\n".to_owned();
-    for op in Op::ALL {
+    for op in Opcode::ALL {
         let operands: Vec<_> = op.operands().iter().map(describe).collect();
         let versions = match op.versions().into_inner() {
             (Version::V1, Version::NEWEST) => "all".to_owned(),

@@ -4,7 +4,7 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use lasm_luau::Op;
+use lasm_luau::Opcode;
 
 use crate::support::{Scratch, assert_has};
 
@@ -74,11 +74,15 @@ fn the_cases_execute_every_instruction() {
         .concat();
     // The embedded VM gets version 1 converted. The conformance run has the real one, and the case needs each for its result.
     let old = case("version-1.lasm");
-    for op in Op::ALL {
+    for op in Opcode::ALL {
         let shown_in = if op.versions().contains(&lasm_luau::Version::NEWEST) { &traced } else { &old };
         let found = shown_in.split([' ', ';', '\n']).any(|word| word == op.name());
         // The VM never pauses at PREPVARARGS or CAPTURE, but the case's varargs and upvalue need them.
-        assert!(found || matches!(op, Op::Break | Op::PrepVarargs | Op::Capture), "{} is never executed", op.name());
+        assert!(
+            found || matches!(op, Opcode::Break | Opcode::PrepVarargs | Opcode::Capture),
+            "{} is never executed",
+            op.name()
+        );
     }
     // Only a debugger may place a BREAK, and the VM falls over one that it did not.
     let stray = "function main() BREAK; RETURN R0, 0; end";

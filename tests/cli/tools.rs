@@ -142,8 +142,8 @@ fn explain_knows_every_instruction() {
     let scratch = scratch();
     let index = scratch.lasm("explain").text();
     let names = Vec::from_iter(index.split_whitespace());
-    assert!(lasm_luau::Op::ALL.iter().all(|op| names.contains(&op.name())));
-    assert!(lasm_jvm::Opcode::all().iter().all(|opcode| names.contains(&opcode.name())));
+    assert!(lasm_luau::Opcode::ALL.iter().all(|op| names.contains(&op.name())));
+    assert!(lasm_jvm::Opcode::ALL.iter().all(|opcode| names.contains(&opcode.name())));
     assert_has(&scratch.lasm("explain loadk").text(), &["LOADK target, value;", "Sets `target` to a constant."]);
     assert_has(&scratch.lasm("explain BIPUSH").text(), &["bipush INT", "Opcode 16 (0x10)."]);
     assert_has(&scratch.lasm("explain return").text(), &["RETURN (Luau)", "return (JVM)"]);

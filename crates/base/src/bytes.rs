@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use crate::{Diagnostic, Location};
+use crate::{Diagnostic, Diagnostics, Location};
 
 /// Why a binary cannot be read, and where. It is one pointer wide, so that results stay small.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -44,6 +44,12 @@ impl From<ReadError> for Diagnostic {
     fn from(error: ReadError) -> Self {
         let Fault { offset, function, reason } = *error.0;
         Self::error(reason).at(Location::Binary { offset, function })
+    }
+}
+
+impl From<ReadError> for Diagnostics {
+    fn from(error: ReadError) -> Self {
+        Diagnostic::from(error).into()
     }
 }
 

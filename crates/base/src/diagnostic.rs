@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use crate::TextPlace;
+use crate::source::TextPlace;
 
 /// How many errors, and how many warnings, are kept for one input. The rest are only counted.
 pub const MAX_DIAGNOSTICS: usize = 1000;

@@ -38,7 +38,7 @@ impl Span {
     }
 }
 
-/// A named text whose lines end in LF. Its lines are only indexed once a place is asked for.
+/// A named text whose lines end in LF or CRLF. Its lines are only indexed once a place is asked for.
 #[derive(Debug)]
 pub struct Source<'a> {
     name: &'a str,
@@ -83,6 +83,7 @@ impl<'a> Source<'a> {
         let starts = self.line_starts();
         let line_start = starts[line as usize - 1] as usize;
         let line_end = starts.get(line as usize).map_or(text.len(), |&next| next as usize - 1);
+        let line_end = start.max(line_end - usize::from(text[line_start..line_end].ends_with('\r')));
         let end = text.ceil_char_boundary((span.end as usize).clamp(start, line_end.min(start + EXCERPT_MARGIN)));
         let from = text.floor_char_boundary(line_start.max(start.saturating_sub(EXCERPT_MARGIN)));
         let to = text.ceil_char_boundary(line_end.min(end + EXCERPT_MARGIN));

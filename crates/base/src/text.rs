@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use crate::{Diagnostic, MAX_SOURCE_BYTES};
+use crate::{Diagnostic, Diagnostics, MAX_SOURCE_BYTES};
 
 /// Stands in decoded text for bytes that are not UTF-8. A lexer skips it in comments, and elsewhere reports
 /// [`UNDECODABLE_MESSAGE`]. Unicode reserves this code point for such private marks.
@@ -44,8 +44,8 @@ impl Encoding {
 /// ```
 /// assert_eq!(lasm_base::decode_text(b"\xFF\xFEa\0\r\0\n\0").unwrap(), "a\n");
 /// ```
-pub fn decode_text(bytes: &[u8]) -> Result<Cow<'_, str>, Box<Diagnostic>> {
-    let refuse = |message: String| Err(Box::new(Diagnostic::error(message)));
+pub fn decode_text(bytes: &[u8]) -> Result<Cow<'_, str>, Diagnostics> {
+    let refuse = |message: String| Err(Diagnostic::error(message).into());
     if bytes.starts_with(&[0xFF, 0xFE, 0, 0]) || bytes.starts_with(&[0, 0, 0xFE, 0xFF]) {
         return refuse("the file is in UTF-32; save it as UTF-8".to_owned());
     }
@@ -103,6 +103,6 @@ mod tests {
 
     #[test]
     fn broken_utf16_is_named() {
-        assert!(decode_text(b"\xFF\xFEa\0b").unwrap_err().message.contains("UTF-16"));
+        assert!(decode_text(b"\xFF\xFEa\0b").unwrap_err()[0].message.contains("UTF-16"));
     }
 }

@@ -1,8 +1,9 @@
 //! Source text to class files: the order of the steps.
 
+use std::borrow::Cow;
 use std::collections::HashMap;
 
-use lasm_base::{Diagnostics, Source};
+use lasm_base::{Diagnostics, Encoding, MAX_SOURCE_BYTES, Source, decode_text};
 
 use crate::frames::{Framer, disarm_dead_code, warn_of_raw_code};
 use crate::hierarchy::{ClassHeader, Hierarchy};
@@ -53,9 +54,13 @@ pub struct ClassFile {
     pub bytes: Vec<u8>,
 }
 
-/// Assembles every class of `source`, or returns all its errors.
-pub fn assemble(source: &Source<'_>, options: &AssembleOptions<'_>) -> Result<Assembly, Diagnostics> {
-    let headers = if options.frames || options.verify { declared_classes(source.text()) } else { Vec::new() };
+/// Assembles every class of `source`, or returns all its errors. `name` is its path, for messages.
+pub fn assemble(name: &str, source: impl AsRef<[u8]>, options: &AssembleOptions<'_>) -> Result<Assembly, Diagnostics> {
+    assemble_text(&Source::new(name, &decode(source.as_ref())?), options)
+}
+
+fn assemble_text(source: &Source<'_>, options: &AssembleOptions<'_>) -> Result<Assembly, Diagnostics> {
+    let headers = if options.frames || options.verify { headers_of(source.text()) } else { Vec::new() };
     let own: HashMap<_, _> = headers.into_iter().map(|header| (header.name.clone(), header)).collect();
     let options = AssembleOptions { hierarchy: &(&own, options.hierarchy), ..*options };
 
@@ -79,8 +84,25 @@ pub fn assemble(source: &Source<'_>, options: &AssembleOptions<'_>) -> Result<As
     }
 }
 
-/// The headers of the classes that `text` defines, for the [`Hierarchy`] of other texts. Mistakes are passed over.
-pub fn declared_classes(text: &str) -> Vec<ClassHeader> {
+/// The headers of the classes that `source` defines, for the [`Hierarchy`] of other sources. Mistakes are passed over.
+pub fn declared_classes(source: impl AsRef<[u8]>) -> Vec<ClassHeader> {
+    decode(source.as_ref()).map(|text| headers_of(&text)).unwrap_or_default()
+}
+
+/// In UTF-8 whose lines end in LF or CRLF, a lone CR ends no line, since Krakatau takes one in a string or a comment.
+/// Such text is not copied either, and one file can hold a whole jar.
+fn decode(source: &[u8]) -> Result<Cow<'_, str>, Diagnostics> {
+    if let (Encoding::Utf8, mark) = Encoding::detect(source)
+        && source.len() <= MAX_SOURCE_BYTES
+        && source.trim_ascii_end().contains(&b'\n')
+        && let Ok(text) = str::from_utf8(&source[mark..])
+    {
+        return Ok(text.into());
+    }
+    decode_text(source)
+}
+
+fn headers_of(text: &str) -> Vec<ClassHeader> {
     let mut parser = Parser::new(text, Report::default(), true);
     std::iter::from_fn(|| parser.next_class()).filter_map(|class| ClassHeader::of(&class.pool, &class.header)).collect()
 }

@@ -42,7 +42,7 @@ fn highlight_line(line: &str) -> impl Iterator<Item = (Range<usize>, Highlight)>
                 Kind::Number => Highlight::Literal,
                 Kind::String => Highlight::String,
                 Kind::Word if before == ".end" => Highlight::Keyword,
-                Kind::Word if is_first && Opcode::named(token.text).is_some() => Highlight::Instruction,
+                Kind::Word if is_first && Opcode::from_name(token.text).is_some() => Highlight::Instruction,
                 Kind::Word if Tag::named(token.text).is_some() => Highlight::Annotation,
                 Kind::Word if token.text.strip_prefix('L').is_some_and(|offset| offset.parse::<u32>().is_ok()) => {
                     Highlight::Label

@@ -14,21 +14,19 @@ pub struct Opcode {
     pub(crate) name: &'static str,
     pub(crate) form: Form,
     pub(crate) effect: Effect,
-    summary: &'static str,
+    description: &'static str,
 }
 
 impl Opcode {
     /// Every instruction, in the order of their numbers.
-    pub fn all() -> &'static [Self] {
-        &TABLE
-    }
+    pub const ALL: &[Self] = &TABLE;
 
     /// The instruction with this mnemonic.
     ///
     /// ```
-    /// assert_eq!(lasm_jvm::Opcode::named("iadd").map(|opcode| opcode.number()), Some(0x60));
+    /// assert_eq!(lasm_jvm::Opcode::from_name("iadd").map(|opcode| opcode.number()), Some(0x60));
     /// ```
-    pub fn named(name: &str) -> Option<&'static Self> {
+    pub fn from_name(name: &str) -> Option<&'static Self> {
         static BY_NAME: LazyLock<HashMap<&str, &Opcode>> =
             LazyLock::new(|| TABLE.iter().map(|opcode| (opcode.name, opcode)).collect());
         BY_NAME.get(name).copied()
@@ -42,6 +40,11 @@ impl Opcode {
     /// Its mnemonic.
     pub fn name(&self) -> &'static str {
         self.name
+    }
+
+    /// How it is written, such as `iinc LOCAL INT`.
+    pub fn synopsis(&self) -> String {
+        format!("{} {}", self.name, self.operands()).trim_end().to_owned()
     }
 
     /// What follows the mnemonic in source text.
@@ -66,8 +69,8 @@ impl Opcode {
     }
 
     /// What it does, in one line.
-    pub fn summary(&self) -> &'static str {
-        self.summary
+    pub fn description(&self) -> &'static str {
+        self.description
     }
 
     /// Whether `wide` may come before it.
@@ -179,8 +182,8 @@ pub(crate) const PRIMITIVES: [(u8, &str, u8); 8] = [
     (11, "long", b'J'),
 ];
 
-const fn row(number: u8, name: &'static str, form: Form, effect: Effect, summary: &'static str) -> Opcode {
-    Opcode { number, name, form, effect, summary }
+const fn row(number: u8, name: &'static str, form: Form, effect: Effect, description: &'static str) -> Opcode {
+    Opcode { number, name, form, effect, description }
 }
 
 #[rustfmt::skip]

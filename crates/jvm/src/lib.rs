@@ -1,7 +1,6 @@
 //! An assembler, disassembler and verifier for JVM class files, in Krakatau's syntax.
 //!
 //! ```
-//! use lasm_base::Source;
 //! use lasm_jvm::{AssembleOptions, DisassembleOptions, assemble, disassemble, verify};
 //!
 //! let text = "
@@ -23,7 +22,7 @@
 //! ";
 //! let mut options = AssembleOptions::default();
 //! options.frames = true;
-//! let assembly = assemble(&Source::new("Maths.j", text), &options)?;
+//! let assembly = assemble("Maths.j", text, &options)?;
 //! let bytes = &assembly.classes[0].bytes;
 //! assert!(verify(bytes, &()).is_empty());
 //!

@@ -12,7 +12,7 @@
 //!         RETURN R0, 0;
 //!     end
 //! "#;
-//! let mut options = lasm_lang::Options::default();
+//! let mut options = lasm_lang::AssembleOptions::default();
 //! options.defines.push(("WHO".into(), "'world'".into()));
 //! let bytes = lasm_lang::assemble("hello.lasm", source, &options)?.bytes;
 //!
@@ -45,5 +45,5 @@ pub use format::format;
 pub use highlight::highlight;
 pub use lasm_base::{Diagnostic, Diagnostics};
 pub use lower::{Assembly, assemble};
-pub use options::{Files, Link, Options};
+pub use options::{AssembleOptions, Files, Link};
 pub use print::{ListedInstruction, Listing, disassemble, disassemble_to};

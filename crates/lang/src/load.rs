@@ -4,11 +4,11 @@ use std::borrow::Cow;
 use std::path::Path;
 
 use foldhash::HashSet;
-use lasm_base::{Diagnostic, Span, decode_text};
+use lasm_base::{Diagnostic, Diagnostics, Span, decode_text};
 use typed_arena::Arena;
 
 use crate::limits::MAX_INCLUDES;
-use crate::options::{Files, Link, Options};
+use crate::options::{AssembleOptions, Files, Link};
 use crate::parse::{Parsed, parse_definition, parse_file};
 use crate::report::Problem;
 use crate::sources::Sources;
@@ -32,9 +32,9 @@ pub(crate) struct Program<'a> {
 pub(crate) fn load<'a>(
     name: &'a str,
     source: &'a [u8],
-    options: &Options<'a>,
+    options: &AssembleOptions<'a>,
     texts: &'a Arena<String>,
-) -> Result<Program<'a>, Box<Diagnostic>> {
+) -> Result<Program<'a>, Diagnostics> {
     let program = Program {
         sources: Sources::default(),
         syntax: Syntax::default(),
@@ -48,8 +48,10 @@ pub(crate) fn load<'a>(
     let mut loader = Loader { program, files: options.files, texts };
     loader.unit(name, source)?;
     for link in &options.links {
-        if let Link::Source { name, text } = *link {
-            loader.unit(name, text.as_bytes())?;
+        if let Link::Source { name, source } = *link {
+            let refuse =
+                |errors: Diagnostics| Diagnostic::error(format!("cannot link `{name}`: {}", errors[0].message));
+            loader.unit(name, source).map_err(refuse)?;
         }
     }
     for (name, value) in &options.defines {
@@ -66,7 +68,7 @@ struct Loader<'a> {
 }
 
 impl<'a> Loader<'a> {
-    fn unit(&mut self, name: &'a str, source: &'a [u8]) -> Result<(), Box<Diagnostic>> {
+    fn unit(&mut self, name: &'a str, source: &'a [u8]) -> Result<(), Diagnostics> {
         let text = match decode_text(source)? {
             Cow::Borrowed(text) => text,
             Cow::Owned(text) => self.texts.alloc(text),
@@ -115,7 +117,7 @@ impl<'a> Loader<'a> {
             return Err(refuse(&format!("that is more than the limit of {MAX_INCLUDES} files")));
         }
         let bytes = files.read(&path).map_err(|reason| refuse(&reason))?;
-        let text = decode_text(&bytes).map_err(|fault| refuse(&fault.message))?.into_owned();
+        let text = decode_text(&bytes).map_err(|errors| refuse(&errors[0].message))?.into_owned();
         let name = self.texts.alloc(path).as_str();
         self.program.includes.push((span, name));
         Ok(Some((name, self.texts.alloc(text))))
@@ -126,7 +128,7 @@ impl<'a> Loader<'a> {
         name: &'a str,
         text: &'a str,
         parse: fn(&'a str, u32, &mut Syntax, &mut Symbols<'a>) -> Parsed<T>,
-    ) -> Result<T, Box<Diagnostic>> {
+    ) -> Result<T, Diagnostics> {
         let program = &mut self.program;
         let too_long = || Diagnostic::error("the files together are longer than the limit of 4 GiB");
         let base = program.sources.add(name, text).ok_or_else(too_long)?;

@@ -7,7 +7,7 @@ use crate::probe::Probe;
 /// How to assemble.
 #[derive(Clone)]
 #[non_exhaustive]
-pub struct Options<'a> {
+pub struct AssembleOptions<'a> {
     /// The version to write. Without it the source's `@![version(n)]` holds, or else the lowest from 6 up that will do.
     pub target_version: Option<Version>,
     /// Whether to refuse code that could crash the VM. On by default.
@@ -27,7 +27,7 @@ pub struct Options<'a> {
     pub(crate) probe: Option<&'a Probe>,
 }
 
-impl Default for Options<'_> {
+impl Default for AssembleOptions<'_> {
     fn default() -> Self {
         Self {
             target_version: None,
@@ -51,8 +51,8 @@ pub enum Link<'a> {
     Source {
         /// Its path, for messages and for its includes.
         name: &'a str,
-        /// Its text.
-        text: &'a str,
+        /// Its content.
+        source: &'a [u8],
     },
     /// A chunk of any version, whose main function serves one `extern`.
     Chunk {

@@ -9,7 +9,7 @@ use std::ops::{Index, Range};
 
 use indexmap::IndexSet;
 use lasm_base::Span;
-use lasm_luau::Op;
+use lasm_luau::Opcode;
 
 use crate::attributes::{ATTRIBUTES, Attr, Row};
 
@@ -20,20 +20,20 @@ pub(crate) struct Symbol(pub(crate) u32);
 impl Symbol {
     /// The instruction with this mnemonic. Mnemonics are interned first, in the table's order.
     #[inline]
-    pub(crate) fn op(self) -> Option<Op> {
-        Op::ALL.get(self.0 as usize).copied()
+    pub(crate) fn op(self) -> Option<Opcode> {
+        Opcode::ALL.get(self.0 as usize).copied()
     }
 
     /// The attribute with this name. Those come next.
     #[inline]
     pub(crate) fn attribute(self) -> Option<&'static Row> {
-        ATTRIBUTES.get((self.0 as usize).checked_sub(Op::ALL.len())?)
+        ATTRIBUTES.get((self.0 as usize).checked_sub(Opcode::ALL.len())?)
     }
 
     /// The name of an attribute.
     #[inline]
     pub(crate) fn of(attr: Attr) -> Self {
-        Self((Op::ALL.len() + ATTRIBUTES.iter().take_while(|row| row.attr != attr).count()) as u32)
+        Self((Opcode::ALL.len() + ATTRIBUTES.iter().take_while(|row| row.attr != attr).count()) as u32)
     }
 }
 
@@ -42,7 +42,7 @@ pub(crate) struct Symbols<'a>(IndexSet<Cow<'a, [u8]>, foldhash::fast::RandomStat
 
 impl<'a> Symbols<'a> {
     pub(crate) fn new() -> Self {
-        let names = Op::ALL.iter().map(|op| op.name()).chain(ATTRIBUTES.iter().map(|row| row.name));
+        let names = Opcode::ALL.iter().map(|op| op.name()).chain(ATTRIBUTES.iter().map(|row| row.name));
         Self(names.map(|name| Cow::Borrowed(name.as_bytes())).collect())
     }
 

@@ -5,7 +5,7 @@ use std::fs;
 use std::path::Path;
 
 use lasm_base::Location;
-use lasm_lang::{Options, assemble};
+use lasm_lang::{AssembleOptions, assemble};
 
 #[test]
 fn each_case_draws_just_what_it_says() {
@@ -18,7 +18,8 @@ fn each_case_draws_just_what_it_says() {
         let marks = text.lines().zip(1..).filter_map(|(text, line)| Some((line, text.split_once("--! ")?.1)));
         let expected: Vec<_> = marks.flat_map(|(line, codes)| codes.split(' ').map(move |code| (line, code))).collect();
 
-        let diagnostics = assemble("", &text, &Options::default()).map_or_else(|errors| errors, |made| made.warnings);
+        let diagnostics =
+            assemble("", &text, &AssembleOptions::default()).map_or_else(|errors| errors, |made| made.warnings);
         let mut found = Vec::new();
         for diagnostic in diagnostics {
             let line = if let Location::Text(place) = &diagnostic.location { place.line } else { 0 };

@@ -1,6 +1,6 @@
 //! Lists of declarations: the outline of a file, and a search of the workspace.
 
-use lasm_lang::Options;
+use lasm_lang::AssembleOptions;
 use lasm_lang::analysis::{Analysis, Declaration, Kind};
 use lsp_types::{
     BaseSymbolInformation, DocumentSymbol, DocumentSymbolParams, DocumentSymbolResponse, Location, SymbolInformation,
@@ -34,7 +34,7 @@ pub(crate) fn in_workspace(workspace: &Workspace<'_>, params: WorkspaceSymbolPar
         query.chars().all(|wanted| letters.any(|letter| letter == wanted))
     };
     let symbols = workspace.sources().flat_map(|(path, text)| {
-        let Ok(analysis) = Analysis::new(&path, &*text, &Options::default()) else { return Vec::new() };
+        let Ok(analysis) = Analysis::new(&path, &*text, &AssembleOptions::default()) else { return Vec::new() };
         let mut locator = Locator::new(workspace);
         let matches = analysis.outline().into_iter().filter(|declaration| is_match(name_of(&analysis, declaration)));
         matches.filter_map(|found| Some(flat(&analysis, &found, None, locator.locate(&path, found.name)?))).collect()

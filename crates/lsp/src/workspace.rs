@@ -7,7 +7,7 @@ use std::sync::Arc;
 
 use lasm_base::{Span, decode_text};
 use lasm_lang::analysis::Analysis;
-use lasm_lang::{Files, Options};
+use lasm_lang::{AssembleOptions, Files};
 use lsp_types::{Location, Range, TextDocumentPositionParams, Uri};
 use walkdir::{DirEntry, WalkDir};
 
@@ -103,8 +103,8 @@ impl<'a> Workspace<'a> {
     }
 
     /// How a file is assembled by itself, though it may be a library or need one.
-    pub(crate) fn options(&self) -> Options<'_> {
-        let mut options = Options::default();
+    pub(crate) fn options(&self) -> AssembleOptions<'_> {
+        let mut options = AssembleOptions::default();
         (options.stand_in_for_externs, options.stand_in_for_main) = (true, true);
         (options.target_version, options.defines) = (self.settings.target_version, self.settings.defines.clone());
         options.files = Some(self);

@@ -1,6 +1,6 @@
 //! Luau source to a chunk.
 
-use lasm_base::{Diagnostic, Diagnostics, Source, Span, UNDECODABLE, UNDECODABLE_MESSAGE, plain_spelling};
+use lasm_base::{Diagnostic, Diagnostics, Source, Span, UNDECODABLE, UNDECODABLE_MESSAGE, decode_text, plain_spelling};
 
 use crate::ffi::{self, Range};
 
@@ -25,8 +25,10 @@ impl Default for CompileOptions {
 }
 
 /// Compiles `source`, or returns all of its syntax errors. A first line that starts with `#!` is skipped.
-pub fn compile(source: &Source<'_>, options: &CompileOptions) -> Result<Vec<u8>, Diagnostics> {
-    let text = source.text();
+/// `name` is its path, for messages.
+pub fn compile(name: &str, source: impl AsRef<[u8]>, options: &CompileOptions) -> Result<Vec<u8>, Diagnostics> {
+    let text = &*decode_text(source.as_ref())?;
+    let source = &Source::new(name, text);
     let skipped = if text.starts_with("#!") { text.find('\n').unwrap_or(text.len()) } else { 0 };
     let code = &text[skipped..];
     // Luau takes a zero byte for the end of the file, and would drop the rest without a word.

@@ -1,10 +1,9 @@
 //! The compiler and virtual machine of Luau 0.745, built from source with the crate.
 //!
 //! ```
-//! use lasm_base::Source;
 //! use lasm_luau_vm::{CompileOptions, RunOptions, compile, run};
 //!
-//! let chunk = compile(&Source::new("hello.luau", "print('hello', ...)"), &CompileOptions::default()).unwrap();
+//! let chunk = compile("hello.luau", "print('hello', ...)", &CompileOptions::default()).unwrap();
 //! let mut options = RunOptions::default();
 //! options.arguments.push(b"world".to_vec());
 //! let mut printed = Vec::new();

@@ -10,7 +10,7 @@ use std::path::Path;
 use std::{env, fs};
 
 use fastrand::Rng;
-use lasm_luau::{Chunk, Finding, Instruction, Op, Operand, OperandKind, Proto, Version};
+use lasm_luau::{Chunk, Finding, Instruction, Opcode, Operand, OperandKind, Proto, Version};
 
 const REFUSED_KEPT: usize = 200;
 
@@ -93,7 +93,7 @@ fn mutate_code(proto: &mut Proto, version: Version, rng: &mut Rng) {
     let all: Vec<_> = proto.instructions(version).filter_map(|(pc, instruction)| Some((pc, instruction?))).collect();
     let index = rng.usize(..all.len());
     let (pc, old) = all[index];
-    let ops: Vec<_> = Op::ALL.iter().copied().filter(|op| op.versions().contains(&version)).collect();
+    let ops: Vec<_> = Opcode::ALL.iter().copied().filter(|op| op.versions().contains(&version)).collect();
     let op = ops[rng.usize(..ops.len())];
     let mut words = Vec::new();
     let replacement = match rng.u8(..10) {
@@ -101,14 +101,14 @@ fn mutate_code(proto: &mut Proto, version: Version, rng: &mut Rng) {
         4 | 5 => op.operands().iter().fold(Instruction::new(op), |new, operand| with_any(new, operand, proto, rng)),
         6 => Instruction { op, word: old.word & !0xFF | u32::from(op.number()), ..old },
         7 => all[rng.usize(..all.len())].1,
-        8 => Instruction::new(Op::Nop),
+        8 => Instruction::new(Opcode::Nop),
         _ => {
             all.get(index + 1).inspect(|(_, next)| next.append_to(&mut words));
             old
         }
     };
     replacement.append_to(&mut words);
-    words.resize(words.len().max(old.op.words()), Op::Nop.number().into());
+    words.resize(words.len().max(old.op.words()), Opcode::Nop.number().into());
     proto.code[pc..].iter_mut().zip(words).for_each(|(word, new)| *word = new);
 }
 

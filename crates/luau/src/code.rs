@@ -1,6 +1,6 @@
 //! Instructions as they stand in a function's code.
 
-use crate::instructions::{Op, Opcodes};
+use crate::instructions::{Opcode, Opcodes};
 use crate::operands::{Field, OperandKind};
 use crate::version::Version;
 
@@ -8,7 +8,7 @@ use crate::version::Version;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Instruction {
     /// The kind.
-    pub op: Op,
+    pub op: Opcode,
     /// The first word.
     pub word: u32,
     /// The AUX word, or 0 for a kind that has none.
@@ -18,20 +18,20 @@ pub struct Instruction {
 impl Instruction {
     /// An instruction whose operands are all 0.
     #[inline]
-    pub fn new(op: Op) -> Self {
+    pub fn new(op: Opcode) -> Self {
         Self { op, word: op.number().into(), aux: 0 }
     }
 
     /// An instruction with these three bytes.
     #[inline]
-    pub fn abc(op: Op, a: u8, b: u8, c: u8) -> Self {
+    pub fn abc(op: Opcode, a: u8, b: u8, c: u8) -> Self {
         Self { op, word: u32::from_le_bytes([op.number(), a, b, c]), aux: 0 }
     }
 
     /// The instruction that starts at word `pc`, unless `version` lacks its opcode or its AUX word is cut off.
     #[inline]
     pub fn decode(code: &[u32], pc: usize, version: Version) -> Option<Self> {
-        Instructions { code, pc, opcodes: Op::opcodes(version) }.next()?.1
+        Instructions { code, pc, opcodes: Opcode::opcodes(version) }.next()?.1
     }
 
     /// Adds the instruction's words to `code`.
@@ -123,7 +123,7 @@ pub struct Instructions<'a> {
 impl<'a> Instructions<'a> {
     /// The instructions of `code`.
     pub fn new(code: &'a [u32], version: Version) -> Self {
-        Self { code, pc: 0, opcodes: Op::opcodes(version) }
+        Self { code, pc: 0, opcodes: Opcode::opcodes(version) }
     }
 }
 

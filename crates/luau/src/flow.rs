@@ -1,19 +1,19 @@
 //! The control-flow graph of a function.
 
 use crate::code::Instruction;
-use crate::instructions::Op;
+use crate::instructions::Opcode;
 use crate::model::Proto;
 use crate::version::Version;
 
 /// A function's code, cut into blocks. Any code has one: a jump that lands on no instruction just has no edge.
 ///
 /// ```
-/// use lasm_luau::{EdgeKind, FlowGraph, Instruction, Op, Proto, Version};
+/// use lasm_luau::{EdgeKind, FlowGraph, Instruction, Opcode, Proto, Version};
 ///
 /// let mut proto = Proto::default();
-/// Instruction::new(Op::JumpIf).aimed_at(0, 2).unwrap().append_to(&mut proto.code);
-/// Instruction::new(Op::LoadNil).append_to(&mut proto.code);
-/// Instruction::abc(Op::Return, 0, 2, 0).append_to(&mut proto.code);
+/// Instruction::new(Opcode::JumpIf).aimed_at(0, 2).unwrap().append_to(&mut proto.code);
+/// Instruction::new(Opcode::LoadNil).append_to(&mut proto.code);
+/// Instruction::abc(Opcode::Return, 0, 2, 0).append_to(&mut proto.code);
 ///
 /// let graph = FlowGraph::new(&proto, Version::V6);
 /// let edges: Vec<_> = graph.blocks()[0].edges().map(|edge| (edge.kind, edge.to)).collect();
@@ -134,13 +134,13 @@ impl Block {
 
 #[inline]
 fn ends_block(instruction: Instruction) -> bool {
-    jump_kind(instruction).is_some() || instruction.op == Op::Return
+    jump_kind(instruction).is_some() || instruction.op == Opcode::Return
 }
 
 /// Whether the next instruction can follow this one without a jump.
 #[inline]
 pub(crate) fn goes_on(instruction: Instruction) -> bool {
-    instruction.op != Op::Return && jump_kind(instruction) != Some(EdgeKind::Jump)
+    instruction.op != Opcode::Return && jump_kind(instruction) != Some(EdgeKind::Jump)
 }
 
 #[inline]
@@ -152,14 +152,21 @@ fn jump(instruction: Instruction, pc: usize) -> Option<(EdgeKind, usize)> {
 pub(crate) fn jump_kind(instruction: Instruction) -> Option<EdgeKind> {
     instruction.op.jump_operand()?;
     Some(match instruction.op {
-        Op::LoadB if instruction.c() == 0 => return None,
-        Op::LoadB | Op::Jump | Op::JumpBack | Op::JumpX | Op::ForGPrep | Op::ForGPrepNext | Op::ForGPrepInext => {
-            EdgeKind::Jump
-        }
-        Op::ForNLoop | Op::ForGLoop | Op::ForGLoopNext | Op::ForGLoopInext => EdgeKind::Loop,
-        Op::FastCall | Op::FastCall1 | Op::FastCall2 | Op::FastCall2K | Op::FastCall3 | Op::FastPcall => {
-            EdgeKind::FastCall
-        }
+        Opcode::LoadB if instruction.c() == 0 => return None,
+        Opcode::LoadB
+        | Opcode::Jump
+        | Opcode::JumpBack
+        | Opcode::JumpX
+        | Opcode::ForGPrep
+        | Opcode::ForGPrepNext
+        | Opcode::ForGPrepInext => EdgeKind::Jump,
+        Opcode::ForNLoop | Opcode::ForGLoop | Opcode::ForGLoopNext | Opcode::ForGLoopInext => EdgeKind::Loop,
+        Opcode::FastCall
+        | Opcode::FastCall1
+        | Opcode::FastCall2
+        | Opcode::FastCall2K
+        | Opcode::FastCall3
+        | Opcode::FastPcall => EdgeKind::FastCall,
         _ => EdgeKind::Branch,
     })
 }
@@ -176,14 +183,15 @@ mod tests {
         graph.blocks.iter().map(|block| (block.start, edges(block))).collect()
     }
 
-    fn aimed(op: Op, pc: usize, target: usize) -> Instruction {
+    fn aimed(op: Opcode, pc: usize, target: usize) -> Instruction {
         Instruction::new(op).aimed_at(pc, target).unwrap()
     }
 
     #[test]
     fn loops_and_fast_calls_have_their_own_edges() {
-        let [call, ret] = [Op::Call, Op::Return].map(Instruction::new);
-        let code = [aimed(Op::ForGPrep, 0, 3), aimed(Op::FastCall, 1, 3), call, aimed(Op::ForGLoop, 3, 1), ret];
+        let [call, ret] = [Opcode::Call, Opcode::Return].map(Instruction::new);
+        let code =
+            [aimed(Opcode::ForGPrep, 0, 3), aimed(Opcode::FastCall, 1, 3), call, aimed(Opcode::ForGLoop, 3, 1), ret];
         let expected = [
             (0, vec![(EdgeKind::Jump, 3)]),
             (1, vec![(EdgeKind::Next, 2), (EdgeKind::FastCall, 3)]),
@@ -197,7 +205,7 @@ mod tests {
     #[test]
     fn a_jump_to_no_instruction_has_no_edge() {
         for target in [2, 3, 900] {
-            let code = [aimed(Op::Jump, 0, target), Instruction::new(Op::NewTable)];
+            let code = [aimed(Opcode::Jump, 0, target), Instruction::new(Opcode::NewTable)];
             assert_eq!(edges_of(&code), [(0, vec![]), (1, vec![])]);
         }
         assert_eq!(edges_of(&[]), []);

@@ -2,7 +2,7 @@
 
 use crate::code::Instruction;
 use crate::constant::Constant;
-use crate::instructions::Op;
+use crate::instructions::Opcode;
 use crate::model::{Chunk, Proto};
 use crate::operands::OperandKind;
 use crate::version::Version;
@@ -28,19 +28,21 @@ impl Instruction {
         // A loop calls its iterator above its three registers. Early VMs build the whole call inside the frame.
         let generic_loop = |variables: u64| a + 3 + variables.max(if version == Version::V1 { 3 } else { 2 });
         match self.op {
-            Op::Call | Op::CallFb => a + b.max(c.saturating_sub(1)).max(1),
-            Op::Return => a + b.saturating_sub(1),
-            Op::GetVarargs => a + b.saturating_sub(1).max(1),
-            Op::SetList => (a + 1).max(b + c.saturating_sub(1)),
-            Op::NameCall | Op::NameCallUdata => (a + 2).max(b + 1),
-            Op::ForNPrep | Op::ForNLoop => a + 3,
-            Op::ForGLoop if version == Version::V1 => generic_loop(self.aux.into()),
-            Op::ForGLoop => generic_loop(u64::from(self.aux & 0xFF)),
-            Op::ForGPrep | Op::ForGPrepNext | Op::ForGPrepInext | Op::ForGLoopNext | Op::ForGLoopInext => {
-                generic_loop(2)
-            }
-            Op::Capture if self.a() == Self::CAPTURE_UPVALUE => 0,
-            Op::Capture => b + 1,
+            Opcode::Call | Opcode::CallFb => a + b.max(c.saturating_sub(1)).max(1),
+            Opcode::Return => a + b.saturating_sub(1),
+            Opcode::GetVarargs => a + b.saturating_sub(1).max(1),
+            Opcode::SetList => (a + 1).max(b + c.saturating_sub(1)),
+            Opcode::NameCall | Opcode::NameCallUdata => (a + 2).max(b + 1),
+            Opcode::ForNPrep | Opcode::ForNLoop => a + 3,
+            Opcode::ForGLoop if version == Version::V1 => generic_loop(self.aux.into()),
+            Opcode::ForGLoop => generic_loop(u64::from(self.aux & 0xFF)),
+            Opcode::ForGPrep
+            | Opcode::ForGPrepNext
+            | Opcode::ForGPrepInext
+            | Opcode::ForGLoopNext
+            | Opcode::ForGLoopInext => generic_loop(2),
+            Opcode::Capture if self.a() == Self::CAPTURE_UPVALUE => 0,
+            Opcode::Capture => b + 1,
             op => {
                 let registers = op.operands().iter().filter(|operand| matches!(operand.kind, OperandKind::Register(_)));
                 registers.map(|operand| self.get(operand.field) as u64 + 1).max().unwrap_or(0)
@@ -52,8 +54,8 @@ impl Instruction {
     #[inline]
     pub fn upvalue(self) -> Option<u8> {
         match self.op {
-            Op::GetUpval | Op::SetUpval => Some(self.b()),
-            Op::Capture if self.a() == Self::CAPTURE_UPVALUE => Some(self.b()),
+            Opcode::GetUpval | Opcode::SetUpval => Some(self.b()),
+            Opcode::Capture if self.a() == Self::CAPTURE_UPVALUE => Some(self.b()),
             _ => None,
         }
     }
@@ -70,8 +72,8 @@ impl Proto {
     #[inline]
     pub fn closure_made_by(&self, instruction: Instruction) -> Option<u32> {
         match instruction.op {
-            Op::NewClosure => self.children.get(usize::try_from(instruction.d()).ok()?).copied(),
-            Op::DupClosure => match self.constant(instruction.d().into())? {
+            Opcode::NewClosure => self.children.get(usize::try_from(instruction.d()).ok()?).copied(),
+            Opcode::DupClosure => match self.constant(instruction.d().into())? {
                 Constant::Closure(index) => Some(*index),
                 _ => None,
             },
@@ -90,7 +92,7 @@ impl Chunk {
                 if let Some(upvalue) = instruction.and_then(Instruction::upvalue) {
                     needed[index] = needed[index].max(u32::from(upvalue) + 1);
                 }
-                if instruction.is_some_and(|instruction| instruction.op == Op::Capture) {
+                if instruction.is_some_and(|instruction| instruction.op == Opcode::Capture) {
                     captures += 1;
                     if let Some(count) = closure.and_then(|closure| needed.get_mut(closure as usize)) {
                         *count = captures.max(*count);

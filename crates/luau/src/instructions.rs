@@ -4,23 +4,23 @@ use crate::operands::OperandKind::*;
 use crate::operands::{Access, ConstantKind as K, Derived, Field, Operand, OperandKind};
 use crate::version::Version;
 
-/// Turns rows of `Variant = number "MNEMONIC" versions + derived bits: operands;` into [`Op`] and `ROWS`.
+/// Turns rows of `Variant = number "MNEMONIC" versions + derived bits: operands;` into [`Opcode`] and `ROWS`.
 macro_rules! table {
     ($($(#[doc = $doc:literal])+ $op:ident = $number:literal $name:literal $since:ident..$until:ident
         $(+ $derived:ident)?: $operands:expr;)*) => {
         /// A kind of instruction. Two that share a number in different versions are different kinds.
         #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
         #[non_exhaustive]
-        pub enum Op {
+        pub enum Opcode {
             $($(#[doc = $doc])+ $op,)*
         }
 
-        impl Op {
+        impl Opcode {
             /// Every kind of instruction.
-            pub const ALL: &[Op] = &[$(Op::$op),*];
+            pub const ALL: &[Opcode] = &[$(Opcode::$op),*];
         }
 
-        static ROWS: [Row; Op::ALL.len()] = [$(
+        static ROWS: [Row; Opcode::ALL.len()] = [$(
             Row::new($number, $name, (Version::$since, Version::$until), $operands, concat!($($doc),+))
                 $(.deriving(Derived::$derived))?
         ),*];
@@ -341,7 +341,7 @@ impl Row {
 }
 
 /// What an opcode number means, and whether an AUX word follows. Every walk over code waits on that one answer.
-pub(crate) type Opcodes = [(Option<Op>, bool); 256];
+pub(crate) type Opcodes = [(Option<Opcode>, bool); 256];
 
 /// The opcodes of each version.
 static BY_NUMBER: [Opcodes; Version::NEWEST.number() as usize + 1] = {
@@ -352,7 +352,7 @@ static BY_NUMBER: [Opcodes; Version::NEWEST.number() as usize + 1] = {
         let mut version = row.versions.0.number();
         while version <= row.versions.1.number() {
             assert!(table[version as usize][row.number as usize].0.is_none(), "two rows claim one opcode");
-            table[version as usize][row.number as usize] = (Some(Op::ALL[index]), row.used_bits >> 32 != 0);
+            table[version as usize][row.number as usize] = (Some(Opcode::ALL[index]), row.used_bits >> 32 != 0);
             version += 1;
         }
         index += 1;
@@ -360,7 +360,7 @@ static BY_NUMBER: [Opcodes; Version::NEWEST.number() as usize + 1] = {
     table
 };
 
-impl Op {
+impl Opcode {
     /// The instruction that `number` stands for in `version`.
     #[inline]
     pub fn from_number(number: u8, version: Version) -> Option<Self> {

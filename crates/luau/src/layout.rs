@@ -1,7 +1,7 @@
 //! Placing instructions: from jumps that name an instruction to jumps that count words.
 
 use crate::code::Instruction;
-use crate::instructions::Op;
+use crate::instructions::Opcode;
 use crate::operands::OperandKind;
 
 /// Widening one jump can push another out of reach. After this many rounds, all that could be pushed are widened at once.
@@ -12,12 +12,12 @@ const MAX_GROWTH: i64 = 3;
 /// Collects instructions, then lays them out. A jump that does not reach is sent through a `JUMPX`.
 ///
 /// ```
-/// use lasm_luau::{CodeBuilder, Instruction, Op};
+/// use lasm_luau::{CodeBuilder, Instruction, Opcode};
 ///
 /// let mut builder = CodeBuilder::default();
-/// builder.push_jump(Instruction::new(Op::Jump), 40_001);
-/// (0..40_000).for_each(|_| builder.push(Instruction::new(Op::Nop)));
-/// assert_eq!(builder.finish().unwrap().code[0], 40_000 << 8 | u32::from(Op::JumpX.number()));
+/// builder.push_jump(Instruction::new(Opcode::Jump), 40_001);
+/// (0..40_000).for_each(|_| builder.push(Instruction::new(Opcode::Nop)));
+/// assert_eq!(builder.finish().unwrap().code[0], 40_000 << 8 | u32::from(Opcode::JumpX.number()));
 /// ```
 #[derive(Clone, Debug, Default)]
 pub struct CodeBuilder {
@@ -124,14 +124,14 @@ impl Jump {
         };
         let offset = (i64::from(target) - i64::from(starts[self.index])) * growth - 1;
         operand.kind == OperandKind::Label
-            && self.instruction.op != Op::JumpX
+            && self.instruction.op != Opcode::JumpX
             && !operand.field.range().contains(&offset)
     }
 
     fn added_words(&self) -> u32 {
         match self.instruction.op {
-            Op::Jump | Op::JumpBack => 0,
-            Op::LoadB => 1,
+            Opcode::Jump | Opcode::JumpBack => 0,
+            Opcode::LoadB => 1,
             _ => 2,
         }
     }
@@ -141,14 +141,14 @@ impl Jump {
         let mut put = |instruction: Instruction, target: usize| {
             instruction.aimed_at(code.len(), target).map(|aimed| aimed.append_to(code))
         };
-        let far = Instruction::new(Op::JumpX);
+        let far = Instruction::new(Opcode::JumpX);
         match self.instruction.op {
             _ if !self.wide => put(self.instruction, target),
-            Op::Jump | Op::JumpBack => put(far, target),
-            Op::LoadB => put(self.instruction, pc + 1).and_then(|()| put(far, target)),
+            Opcode::Jump | Opcode::JumpBack => put(far, target),
+            Opcode::LoadB => put(self.instruction, pc + 1).and_then(|()| put(far, target)),
             // As Luau's compiler does it: hop over a JUMPX that the instruction jumps back to.
             _ => {
-                put(Instruction::new(Op::Jump), pc + 2)?;
+                put(Instruction::new(Opcode::Jump), pc + 2)?;
                 put(far, target)?;
                 put(self.instruction, pc + 1)
             }
@@ -177,8 +177,8 @@ mod tests {
         let target =
             |index: usize| if index == jumps - 1 { 2 * reach } else { index + reach - 2 * (jumps - 2 - index) };
         let mut builder = CodeBuilder::default();
-        (0..jumps).for_each(|index| builder.push_jump(Instruction::new(Op::JumpIf), target(index)));
-        (0..2 * reach).for_each(|_| builder.push(Instruction::new(Op::Nop)));
+        (0..jumps).for_each(|index| builder.push_jump(Instruction::new(Opcode::JumpIf), target(index)));
+        (0..2 * reach).for_each(|_| builder.push(Instruction::new(Opcode::Nop)));
         let LaidOut { code, starts } = builder.finish().unwrap();
         for index in 0..jumps {
             let reached = destination(&code, starts[index] as usize, starts[index + 1] as usize);
@@ -189,8 +189,8 @@ mod tests {
     #[test]
     fn a_fast_call_is_never_widened() {
         let mut builder = CodeBuilder::default();
-        builder.push_jump(Instruction::new(Op::FastCall), 300);
-        (0..300).for_each(|_| builder.push(Instruction::new(Op::Nop)));
+        builder.push_jump(Instruction::new(Opcode::FastCall), 300);
+        (0..300).for_each(|_| builder.push(Instruction::new(Opcode::Nop)));
         assert_eq!(builder.finish().unwrap_err(), [0]);
     }
 }

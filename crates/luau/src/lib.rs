@@ -3,17 +3,17 @@
 //! [`read`] turns bytes into a [`Chunk`] and [`write()`] turns it back. Whatever reads comes back byte for byte.
 //!
 //! ```
-//! use lasm_luau::{Chunk, Instruction, Op, Proto, Version};
+//! use lasm_luau::{Chunk, Instruction, Opcode, Proto, Version};
 //!
 //! let mut main = Proto::default();
-//! Instruction::abc(Op::Return, 0, 1, 0).append_to(&mut main.code);
+//! Instruction::abc(Opcode::Return, 0, 1, 0).append_to(&mut main.code);
 //! let mut chunk = Chunk::new(Version::V6);
 //! chunk.protos.push(main);
 //!
 //! let bytes = lasm_luau::write(&chunk)?;
 //! let again = lasm_luau::read(&bytes)?;
 //! assert_eq!(again, chunk);
-//! assert_eq!(again.protos[0].instructions(again.version).next().unwrap().1.unwrap().op, Op::Return);
+//! assert_eq!(again.protos[0].instructions(again.version).next().unwrap().1.unwrap().op, Opcode::Return);
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
@@ -49,7 +49,7 @@ pub use code::{Instruction, Instructions, predicted_slot};
 pub use constant::{Class, Constant, Import};
 pub use convert::{ConvertError, convert};
 pub use flow::{Block, Edge, EdgeKind, FlowGraph};
-pub use instructions::Op;
+pub use instructions::Opcode;
 pub use lasm_base::ReadError;
 pub use layout::{CodeBuilder, LaidOut};
 pub use lines::Lines;

@@ -1,14 +1,14 @@
 //! What conversion makes of each feature. `scripts/conformance/luau_convert.py` runs such results on the real VMs.
 
 use lasm_luau::{
-    Chunk, Constant, DebugInfo, FeedbackSlot, Field, Instruction, Lines, Local, Op, Proto, StringRef, Type, TypeInfo,
-    TypedRange, Types, Version, convert,
+    Chunk, Constant, DebugInfo, FeedbackSlot, Field, Instruction, Lines, Local, Opcode, Proto, StringRef, Type,
+    TypeInfo, TypedRange, Types, Version, convert,
 };
 
 /// A chunk of one function, whose string 1 is `key`.
 fn chunk(version: Version, code: &[Instruction], constants: &[Constant]) -> Chunk {
     let mut proto = Proto::default();
-    code.iter().chain(&[Instruction::abc(Op::Return, 0, 1, 0)]).for_each(|one| one.append_to(&mut proto.code));
+    code.iter().chain(&[Instruction::abc(Opcode::Return, 0, 1, 0)]).for_each(|one| one.append_to(&mut proto.code));
     proto.constants = constants.to_vec();
     proto.stack_size = proto.stack_needed(version) as u8;
     let mut chunk = Chunk::new(version);
@@ -28,7 +28,7 @@ fn mnemonics(chunk: &Chunk) -> String {
     names.collect::<Vec<_>>().join(" ")
 }
 
-fn jump(op: Op, a: u8, offset: i64) -> Instruction {
+fn jump(op: Opcode, a: u8, offset: i64) -> Instruction {
     Instruction::abc(op, a, 0, 0).with(Field::D, offset)
 }
 
@@ -36,7 +36,7 @@ const KEY: Constant = Constant::String(StringRef(1));
 
 #[test]
 fn loops_change_their_form_and_change_back() {
-    let code = [jump(Op::ForGPrepInext, 0, 0), jump(Op::ForGLoopInext, 0, -1)];
+    let code = [jump(Opcode::ForGPrepInext, 0, 0), jump(Opcode::ForGLoopInext, 0, -1)];
     let old = chunk(Version::V1, &code, &[]);
     let new = converted(&old, Version::V13);
     assert_eq!((mnemonics(&new).as_str(), new.protos[0].code[2]), ("FORGPREP_INEXT FORGLOOP RETURN", 1 << 31 | 2));
@@ -45,29 +45,30 @@ fn loops_change_their_form_and_change_back() {
 
 #[test]
 fn only_the_jump_that_enters_a_loop_becomes_its_start() {
-    let code = [jump(Op::Jump, 0, 1), jump(Op::Jump, 0, 0), jump(Op::ForGLoop, 0, -2).with(Field::AUX, 1)];
+    let code = [jump(Opcode::Jump, 0, 1), jump(Opcode::Jump, 0, 0), jump(Opcode::ForGLoop, 0, -2).with(Field::AUX, 1)];
     assert_eq!(mnemonics(&converted(&chunk(Version::V1, &code, &[]), Version::V3)), "FORGPREP JUMP FORGLOOP RETURN");
 }
 
 #[test]
 fn a_loop_that_a_branch_enters_is_started_in_every_round() {
-    let code = [jump(Op::JumpIf, 0, 1), jump(Op::Jump, 0, 0), jump(Op::ForGLoop, 0, -1).with(Field::AUX, 1)];
+    let code =
+        [jump(Opcode::JumpIf, 0, 1), jump(Opcode::Jump, 0, 0), jump(Opcode::ForGLoop, 0, -1).with(Field::AUX, 1)];
     let new = converted(&chunk(Version::V1, &code, &[]), Version::V3);
     assert_eq!(mnemonics(&new), "JUMPIF JUMP FORGPREP FORGLOOP RETURN");
 }
 
 #[test]
 fn a_loop_over_pairs_with_three_variables_calls_its_generator() {
-    let code = [jump(Op::ForGPrepNext, 0, 0), jump(Op::ForGLoop, 0, -1).with(Field::AUX, 3)];
+    let code = [jump(Opcode::ForGPrepNext, 0, 0), jump(Opcode::ForGLoop, 0, -1).with(Field::AUX, 3)];
     assert_eq!(mnemonics(&converted(&chunk(Version::V6, &code, &[]), Version::V2)), "JUMP FORGLOOP RETURN");
 }
 
 #[test]
 fn lines_scopes_types_and_feedback_follow_their_instructions() {
     let code = [
-        Instruction::abc(Op::FastPcall, 0, 1, 0),
-        Instruction::abc(Op::Call, 0, 2, 1),
-        Instruction::abc(Op::CallFb, 0, 1, 1),
+        Instruction::abc(Opcode::FastPcall, 0, 1, 0),
+        Instruction::abc(Opcode::Call, 0, 2, 1),
+        Instruction::abc(Opcode::CallFb, 0, 1, 1),
     ];
     let mut old = chunk(Version::V14, &code, &[]);
     let (mut debug, mut types) = (DebugInfo::default(), TypeInfo::default());
@@ -89,8 +90,11 @@ fn lines_scopes_types_and_feedback_follow_their_instructions() {
 #[test]
 fn a_fast_call_goes_only_where_its_builtin_may_be_unknown() {
     let tostring = lasm_luau::builtin_id("tostring").unwrap();
-    let old =
-        chunk(Version::V6, &[Instruction::abc(Op::FastCall, tostring, 0, 0), Instruction::abc(Op::Call, 0, 2, 1)], &[]);
+    let old = chunk(
+        Version::V6,
+        &[Instruction::abc(Opcode::FastCall, tostring, 0, 0), Instruction::abc(Opcode::Call, 0, 2, 1)],
+        &[],
+    );
     assert_eq!(mnemonics(&converted(&old, Version::V5)), "FASTCALL CALL RETURN");
     assert_eq!(mnemonics(&converted(&old, Version::V4)), "CALL RETURN");
 }
@@ -99,22 +103,22 @@ fn a_fast_call_goes_only_where_its_builtin_may_be_unknown() {
 fn a_template_gets_its_values_from_code() {
     let template = Constant::TableWithValues([(0, 1), (1, 0), (2, -1)].into());
     let constants = [KEY, Constant::Number(2.0), Constant::Boolean(1), template];
-    let new = converted(&chunk(Version::V7, &[jump(Op::DupTable, 0, 3)], &constants), Version::V6);
+    let new = converted(&chunk(Version::V7, &[jump(Opcode::DupTable, 0, 3)], &constants), Version::V6);
     assert_eq!(mnemonics(&new), "DUPTABLE LOADK SETTABLEKS LOADK LOADK SETTABLE RETURN");
     assert_eq!((&new.protos[0].constants[3], new.protos[0].stack_size), (&Constant::Table([0, 1, 2].into()), 3));
 }
 
 #[test]
 fn userdata_instructions_become_plain_ones_without_their_cache() {
-    let old = chunk(Version::V9, &[Instruction::new(Op::GetUdataKs).with(Field::AUX, 7 << 16)], &[KEY]);
+    let old = chunk(Version::V9, &[Instruction::new(Opcode::GetUdataKs).with(Field::AUX, 7 << 16)], &[KEY]);
     let new = converted(&old, Version::V8);
     assert_eq!((mnemonics(&new).as_str(), new.protos[0].code[1]), ("GETTABLEKS RETURN", 0));
 }
 
 #[test]
 fn a_jump_that_new_code_pushes_out_of_reach_is_widened() {
-    let mut code = vec![jump(Op::JumpIf, 0, 20_000)];
-    code.resize(20_001, Instruction::abc(Op::SubRk, 0, 0, 0));
+    let mut code = vec![jump(Opcode::JumpIf, 0, 20_000)];
+    code.resize(20_001, Instruction::abc(Opcode::SubRk, 0, 0, 0));
     let new = converted(&chunk(Version::V5, &code, &[Constant::Number(1.0)]), Version::V4);
     assert!(mnemonics(&new).starts_with("JUMP JUMPX JUMPIF LOADK SUB LOADK"));
 }
@@ -130,14 +134,14 @@ fn a_vector_of_doubles_is_narrowed_only_exactly() {
 fn what_cannot_be_kept_is_refused_by_name() {
     let template = [KEY, Constant::TableWithValues([(0, 0)].into())];
     let cases: [(&[Instruction], &[Constant], &str); 8] = [
-        (&[Instruction::new(Op::IDivK)], &[], "floor division (IDIVK) needs version 4"),
-        (&[Instruction::new(Op::CmpProto)], &[], "(CMPPROTO) needs version 11"),
+        (&[Instruction::new(Opcode::IDivK)], &[], "floor division (IDIVK) needs version 4"),
+        (&[Instruction::new(Opcode::CmpProto)], &[], "(CMPPROTO) needs version 11"),
         (&[], &[Constant::Vector([0.0; 4])], "a vector constant needs version 5"),
         (&[], &[Constant::Class(Box::default())], "a class constant needs version 10"),
-        (&[jump(Op::LoadK, 0, 1)], &template, "LOADK of a table with values needs version 7"),
-        (&[Instruction::abc(Op::SubRk, 254, 0, 254)], &[], "no register to spare"),
-        (&[jump(Op::ForGPrep, 250, 0)], &[], "too few registers"),
-        (&[jump(Op::JumpXEqKNil, 0, 0)], &[], "word 1, where no instruction starts"),
+        (&[jump(Opcode::LoadK, 0, 1)], &template, "LOADK of a table with values needs version 7"),
+        (&[Instruction::abc(Opcode::SubRk, 254, 0, 254)], &[], "no register to spare"),
+        (&[jump(Opcode::ForGPrep, 250, 0)], &[], "too few registers"),
+        (&[jump(Opcode::JumpXEqKNil, 0, 0)], &[], "word 1, where no instruction starts"),
     ];
     for (code, constants, reason) in cases {
         let error = convert(chunk(Version::V14, code, constants), Version::V1).unwrap_err().to_string();
@@ -160,7 +164,7 @@ fn unsound_code_is_converted_or_refused_without_a_panic() {
     let mut converted = 0;
     for _ in 0..30_000 {
         let (source, target) = (versions[next(versions.len())], versions[next(versions.len())]);
-        let ops: Vec<_> = Op::ALL.iter().filter(|op| op.versions().contains(&source)).collect();
+        let ops: Vec<_> = Opcode::ALL.iter().filter(|op| op.versions().contains(&source)).collect();
         let mut old = chunk(source, &[], &constants);
         for _ in 0..next(5) {
             let [a, b, c, aux] = [(); 4].map(|()| [0, 0, 1, 2, 253, 255][next(6)]);

@@ -1,11 +1,11 @@
 //! Measuring, annotating and stripping chunks, and telling what a wrong file is.
 
-use lasm_luau::{Chunk, Constant, Instruction, Lines, Op, Proto, Section, StringRef, StripOptions, Types, Version};
+use lasm_luau::{Chunk, Constant, Instruction, Lines, Opcode, Proto, Section, StringRef, StripOptions, Types, Version};
 
 fn sample() -> Chunk {
     let mut proto = Proto::default();
-    Instruction::new(Op::Nop).append_to(&mut proto.code);
-    Instruction::abc(Op::Return, 0, 1, 0).append_to(&mut proto.code);
+    Instruction::new(Opcode::Nop).append_to(&mut proto.code);
+    Instruction::abc(Opcode::Return, 0, 1, 0).append_to(&mut proto.code);
     proto.constants = vec![Constant::Number(-1.0), Constant::String(StringRef(3)), Constant::String(StringRef(4))];
     (proto.name, proto.lines) = (StringRef(1), Some(Lines::new(&[1, 2])));
     (proto.types, proto.tail) = (Some(Types::Malformed(vec![0, 0x80, 0x80])), vec![9]);
@@ -23,7 +23,7 @@ fn sizes_add_up_and_offsets_lead_to_the_words() {
     assert_eq!((sizes.section(Section::Ignored), sizes.section(Section::Code)), (4, 18));
     let [first, second] = sizes.functions() else { panic!("{sizes:?}") };
     assert_eq!(first.offset() + first.total(), second.offset());
-    assert_eq!(bytes[second.word_offset(1)], Op::Return.number());
+    assert_eq!(bytes[second.word_offset(1)], Opcode::Return.number());
 }
 
 #[test]

@@ -1,14 +1,14 @@
 //! The verifier on chunks that no source expresses, and on large ones. The cases in LASM are tests of `lasm-lang`.
 
 use lasm_luau::{
-    Chunk, DebugInfo, Instruction, Lines, Local, Op, Proto, Rule, StringRef, Type, TypeInfo, Types, UserdataName,
+    Chunk, DebugInfo, Instruction, Lines, Local, Opcode, Proto, Rule, StringRef, Type, TypeInfo, Types, UserdataName,
     Version, verify, verify_with,
 };
 
 fn chunk_of(stack_size: u8, code: impl IntoIterator<Item = Instruction>) -> Chunk {
     let mut main = Proto::default();
     main.stack_size = stack_size;
-    code.into_iter().chain([Instruction::abc(Op::Return, 0, 1, 0)]).for_each(|it| it.append_to(&mut main.code));
+    code.into_iter().chain([Instruction::abc(Opcode::Return, 0, 1, 0)]).for_each(|it| it.append_to(&mut main.code));
     let mut chunk = Chunk::new(Version::V6);
     chunk.strings.push(b"name".to_vec());
     chunk.protos.push(main);
@@ -53,14 +53,14 @@ fn debug_and_type_information_must_fit() {
 
 #[test]
 fn a_flood_of_one_finding_hides_no_other() {
-    let flood = std::iter::repeat_n(Instruction::new(Op::Break), 5000);
-    let findings = verify(&chunk_of(1, flood.chain([Instruction::abc(Op::LoadB, 0, 2, 0)])));
+    let flood = std::iter::repeat_n(Instruction::new(Opcode::Break), 5000);
+    let findings = verify(&chunk_of(1, flood.chain([Instruction::abc(Opcode::LoadB, 0, 2, 0)])));
     assert_eq!((findings.len(), findings[1000].rule), (1001, Rule::BadBoolean));
 }
 
 #[test]
 fn unwanted_warnings_do_not_use_up_the_bound() {
-    let chunk = chunk_of(1, std::iter::repeat_n(Instruction::abc(Op::Call, 0, 1, 1), 3000));
+    let chunk = chunk_of(1, std::iter::repeat_n(Instruction::abc(Opcode::Call, 0, 1, 1), 3000));
     assert_eq!(verify_with(&chunk, &|_, place| place.pc == Some(2999)).len(), 1);
 }
 
@@ -68,10 +68,10 @@ fn unwanted_warnings_do_not_use_up_the_bound() {
 fn a_fact_is_lost_across_a_hundred_thousand_blocks() {
     const BLOCKS: usize = 100_000;
     let jump = |op, offset| Instruction::new(op).aimed_at(offset, 0).unwrap();
-    let mut code = vec![Instruction::abc(Op::LoadN, 0, 0, 0), Instruction::abc(Op::LoadN, 2, 0, 0)];
-    code.push(Instruction::abc(Op::Move, 1, 2, 0));
-    code.extend(std::iter::repeat_n(Instruction::new(Op::JumpIf), BLOCKS));
-    code.extend([Instruction::abc(Op::Call, 1, 1, 1), jump(Op::JumpX, BLOCKS + 2)]);
+    let mut code = vec![Instruction::abc(Opcode::LoadN, 0, 0, 0), Instruction::abc(Opcode::LoadN, 2, 0, 0)];
+    code.push(Instruction::abc(Opcode::Move, 1, 2, 0));
+    code.extend(std::iter::repeat_n(Instruction::new(Opcode::JumpIf), BLOCKS));
+    code.extend([Instruction::abc(Opcode::Call, 1, 1, 1), jump(Opcode::JumpX, BLOCKS + 2)]);
     let findings = verify(&chunk_of(3, code));
     let places: Vec<_> = findings.iter().map(|it| (it.rule, it.place.pc, it.related[0].place.pc)).collect();
     assert_eq!(places, [(Rule::UnwrittenRegister, Some(2), Some(BLOCKS + 3))]);

@@ -139,7 +139,7 @@ fn the_report_says_what_and_why() {
     let events = accelerate(&mut lua, 16);
     let script = "function f() return 1 end
         for i = 1, 2000 do f() if i == 1500 then rawset(_G, 'f', type) return end end";
-    let script = lua.load(script, "=demo").unwrap();
+    let script = lua.load("=demo", script).unwrap();
     lua.call::<()>(&script, ()).unwrap();
     let lines: Vec<_> = events.borrow().iter().map(Event::to_string).collect();
     assert!(

@@ -3,7 +3,7 @@
 use std::cell::Cell;
 use std::rc::Rc;
 
-use lasm_reggie::{Chunk, Lua};
+use lasm_reggie::Lua;
 use lasm_reggie_jit::{Action, Options, install};
 
 const PROGRAM: &str = "
@@ -35,7 +35,7 @@ impl Random {
 
 #[test]
 fn shuffled_listings_do_no_harm() {
-    let listing = Chunk::compile(PROGRAM, "=program").unwrap().to_string();
+    let listing = lasm_reggie::disassemble(&lasm_reggie::compile("=program", PROGRAM).unwrap());
     let (mut random, compiled) = (Random(0x2545_F491_4F6C_DD1D), Rc::new(Cell::new(0)));
     for round in 0..MUTANTS {
         let mut lines: Vec<_> = listing.lines().collect();
@@ -45,7 +45,7 @@ fn shuffled_listings_do_no_harm() {
             1 => lines.swap(at, at + 1),
             _ => lines.insert(at, lines[other]),
         }
-        let Ok(chunk) = Chunk::assemble(&lines.join("\n"), "mutant") else { continue };
+        let Ok(chunk) = lasm_reggie::assemble("mutant", lines.join("\n")) else { continue };
         let (mut lua, mut options, count) = (Lua::sandbox(), Options::default(), Rc::clone(&compiled));
         options.threshold = round % 2;
         options.report =

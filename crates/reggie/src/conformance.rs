@@ -5,7 +5,6 @@ use std::fs;
 use std::io::{self, Write};
 use std::rc::Rc;
 
-use crate::api::Chunk;
 use crate::library::{self, Library, streams};
 use crate::load::Translation;
 use crate::native::{Call, Result, Vm};
@@ -61,10 +60,10 @@ fn run(script: &str, way: Way) -> String {
 }
 
 fn load_listed(cx: &mut Call<'_>) -> Result<usize> {
-    let chunk = Chunk::compile(cx.check_string(1)?.bytes(), "=case").unwrap();
-    let assembled = Chunk::assemble(&chunk.to_string(), "listing").unwrap();
-    assert_eq!(assembled.to_string(), chunk.to_string());
-    cx.ret(library::load_chunk(cx, &assembled.to_bytes(), b"=dump")?)
+    let chunk = crate::compile("=case", cx.check_string(1)?.bytes()).unwrap();
+    let assembled = crate::assemble("listing", crate::disassemble(&chunk)).unwrap();
+    assert_eq!(crate::disassemble(&assembled), crate::disassemble(&chunk));
+    cx.ret(library::load_chunk(cx, &crate::write(&assembled), b"=dump")?)
 }
 
 fn load_literal(cx: &mut Call<'_>) -> Result<usize> {

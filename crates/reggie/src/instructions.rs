@@ -76,6 +76,37 @@ pub enum OperandKind {
     Register,
 }
 
+impl Opcode {
+    /// Its mnemonic. `{T}` stands for the instruction's type, `{R}` for its register with the type (`LF3`), `{r}` for
+    /// its register without (`L3`), and `{n}` for the number of its argument register.
+    pub fn name(self) -> &'static str {
+        self.row().spelling
+    }
+
+    /// What it does, in Markdown.
+    pub fn description(self) -> &'static str {
+        self.row().summary
+    }
+
+    /// How it is written, such as `jmp LABEL`.
+    pub fn synopsis(self) -> String {
+        match self.row().operand {
+            OperandKind::None => self.name().to_owned(),
+            operand => format!("{} {}", self.name(), format!("{operand:?}").to_uppercase()),
+        }
+    }
+
+    /// The letters of the types that it takes. One that has no type of its own has type D.
+    pub fn types(self) -> &'static str {
+        self.row().types
+    }
+
+    /// Whether it was added to the original design, to run all of Lua 5.1.
+    pub fn is_addition(self) -> bool {
+        self.row().added
+    }
+}
+
 /// One row of the instruction table.
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]

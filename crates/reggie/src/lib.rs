@@ -1,7 +1,7 @@
 //! Reggie, a typed-register virtual machine for Lua 5.1.
 //!
-//! A [`Lua`] is a VM, and [`Context`] lists what a host can do with one. A [`Chunk`] is bytecode, which converts to
-//! and from Reggie assembly.
+//! A [`Lua`] is a VM, and [`Context`] lists what a host can do with one. A [`Chunk`] is bytecode, which [`compile()`]
+//! makes of Lua source, and [`assemble`] of Reggie assembly.
 //!
 //! ```
 //! let mut lua = lasm_reggie::Lua::sandbox();
@@ -16,6 +16,7 @@ mod compile;
 #[cfg(test)]
 mod conformance;
 mod dump;
+#[doc(hidden)]
 pub mod instructions;
 mod library;
 pub mod limits;
@@ -31,8 +32,9 @@ mod verify;
 
 pub use api::{
     Chunk, Context, Error, ErrorKind, FromValue, FromValues, Function, IntoValues, Lua, Options, Result, Table, Thread,
-    Userdata, Value,
+    Userdata, Value, assemble, compile, compile_file, disassemble, write,
 };
+pub use instructions::Opcode;
 pub use library::Library;
 
 #[cfg(doctest)]

@@ -10,7 +10,7 @@ use std::fmt::Display;
 use std::io::{self, IsTerminal, Read, Write};
 use std::process::ExitCode;
 
-use lasm_reggie::{Chunk, Lua, Options};
+use lasm_reggie::{Lua, Options};
 
 use self::arguments::{Action, Arguments, Request};
 use self::console::{Output, complain};
@@ -77,18 +77,18 @@ fn list(arguments: &Arguments) -> Result<(), Box<dyn std::error::Error>> {
     let mut chunks = Vec::new();
     for action in &arguments.actions {
         if let Action::Execute(statement) = action {
-            chunks.push(Chunk::compile(statement, session::COMMAND_LINE)?);
+            chunks.push(lasm_reggie::compile(session::COMMAND_LINE, statement)?);
         }
     }
     if let Some(path) = arguments.script_path() {
         let text = std::fs::read(path).map_err(|error| format!("cannot open {}: {error}", path.display()))?;
-        chunks.push(Chunk::compile_file(&text, [b"@", path.as_os_str().as_encoded_bytes()].concat())?);
+        chunks.push(lasm_reggie::compile_file([b"@", path.as_os_str().as_encoded_bytes()].concat(), &text)?);
     } else if chunks.is_empty() || arguments.script.is_some() {
         let mut text = Vec::new();
         io::stdin().read_to_end(&mut text)?;
-        chunks.push(Chunk::compile_file(&text, "=stdin")?);
+        chunks.push(lasm_reggie::compile_file("=stdin", &text)?);
     }
     let mut output = io::BufWriter::new(Output);
-    chunks.iter().try_for_each(|chunk| write!(output, "{chunk}"))?;
+    chunks.iter().try_for_each(|chunk| output.write_all(lasm_reggie::disassemble(chunk).as_bytes()))?;
     Ok(output.flush()?)
 }

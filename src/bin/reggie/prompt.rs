@@ -59,7 +59,7 @@ fn read_statement(lua: &mut Lua, editor: &mut Option<DefaultEditor>) -> Option<R
             Err(ReadlineError::Interrupted) => text.clear(),
             Err(_) => return None,
         }
-        match lua.load(&text, "=stdin") {
+        match lua.load("=stdin", &text) {
             Err(error) if error.message().ends_with("'<eof>'") => text.push(b'\n'),
             chunk => return Some(chunk),
         }

@@ -63,7 +63,7 @@ impl<'a> Session<'a> {
     }
 
     fn run_text(&mut self, text: &[u8], name: &str) -> bool {
-        let chunk = self.lua.load(text, name);
+        let chunk = self.lua.load(name, text);
         self.call(chunk, Vec::new()).is_some()
     }
 

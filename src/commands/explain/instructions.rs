@@ -1,8 +1,5 @@
 //! The pages on instructions, which come from the instruction tables.
 
-use lasm_luau::Op;
-use lasm_reggie::instructions::{Opcode as ReggieOpcode, OperandKind};
-
 /// What the holes in the spelling of a Reggie instruction stand for.
 const HOLES: [(&str, &str); 4] = [
     ("{T}", "a type"),
@@ -33,15 +30,15 @@ pub(super) fn pages() -> impl Iterator<Item = Page> {
 
 /// The pages on what may be meant by `name`. Machines share some: `RETURN` is Luau's alone, but `return` is anyone's.
 pub(super) fn find(name: &str) -> Vec<Page> {
-    if Op::from_name(name).is_some() {
+    if lasm_luau::Opcode::from_name(name).is_some() {
         return luau().filter(|page| page.name == name).collect();
     }
-    let spelling = ReggieOpcode::from_mnemonic(name).map(|opcode| opcode.row().spelling);
+    let spelling = lasm_reggie::Opcode::from_name(name).map(|opcode| opcode.name());
     pages().filter(|page| page.name.eq_ignore_ascii_case(name) || Some(page.name) == spelling).collect()
 }
 
 fn luau() -> impl Iterator<Item = Page> {
-    Op::ALL.iter().filter_map(|op| {
+    lasm_luau::Opcode::ALL.iter().filter_map(|op| {
         let description = lasm_lang::analysis::describe_instruction(op.name())?;
         let (synopsis, markdown) = (description.code, description.markdown);
         Some(Page { name: op.name(), machine: "Luau", synopsis, markdown })
@@ -49,28 +46,27 @@ fn luau() -> impl Iterator<Item = Page> {
 }
 
 fn jvm() -> impl Iterator<Item = Page> {
-    lasm_jvm::Opcode::all().iter().map(|opcode| Page {
+    lasm_jvm::Opcode::ALL.iter().map(|opcode| Page {
         name: opcode.name(),
         machine: "JVM",
-        synopsis: format!("{} {}", opcode.name(), opcode.operands()).trim_end().to_owned(),
-        markdown: format!("{}.\n\nOpcode {1} (0x{1:02X}).", opcode.summary(), opcode.number()),
+        synopsis: opcode.synopsis(),
+        markdown: format!("{}.\n\nOpcode {1} (0x{1:02X}).", opcode.description(), opcode.number()),
     })
 }
 
 fn reggie() -> impl Iterator<Item = Page> {
-    ReggieOpcode::ALL.iter().map(|opcode| opcode.row()).map(|row| {
-        let holes = HOLES.iter().filter(|(hole, _)| row.spelling.contains(hole));
+    lasm_reggie::Opcode::ALL.iter().map(|opcode| {
+        let holes = HOLES.iter().filter(|(hole, _)| opcode.name().contains(hole));
         let mut facts = Vec::from_iter(holes.map(|(hole, meaning)| format!("`{hole}` is {meaning}.")));
         if !facts.is_empty() {
-            let types = Vec::from_iter(row.types.chars().map(String::from));
+            let types = Vec::from_iter(opcode.types().chars().map(String::from));
             facts.push(format!("Types: {}.", types.join(", ")));
         }
-        facts.push(format!("It is {} the specification.", if row.added { "an addition to" } else { "part of" }));
-        let synopsis = match row.operand {
-            OperandKind::None => row.spelling.to_owned(),
-            operand => format!("{} {}", row.spelling, format!("{operand:?}").to_uppercase()),
-        };
-        let markdown = format!("{}\n\n{}", row.summary, facts.join("\n"));
-        Page { name: row.spelling, machine: "Reggie", synopsis, markdown }
+        facts.push(format!(
+            "It is {} the specification.",
+            if opcode.is_addition() { "an addition to" } else { "part of" }
+        ));
+        let markdown = format!("{}\n\n{}", opcode.description(), facts.join("\n"));
+        Page { name: opcode.name(), machine: "Reggie", synopsis: opcode.synopsis(), markdown }
     })
 }

@@ -72,7 +72,7 @@ impl Survey for ClassPath {
     fn look_at(&self, input: &Input, order: (usize, usize)) {
         let headers = match input.kind {
             Kind::Class => ClassHeader::read(&input.bytes).into_iter().collect(),
-            _ => input.text().map(|text| lasm_jvm::declared_classes(&text)).unwrap_or_default(),
+            _ => lasm_jvm::declared_classes(&input.bytes),
         };
         let (release, rank) = (release_of(&input.name), (input.kind == Kind::Class, order));
         let mut inputs = self.inputs.write().unwrap_or_else(PoisonError::into_inner);

@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 
-use lasm_base::{Diagnostic, Diagnostics, Source};
+use lasm_base::{Diagnostic, Diagnostics};
 use lasm_jvm::{AssembleOptions, Summary};
 use serde_json::json;
 
@@ -17,7 +17,7 @@ const VERSION_OF_RELEASE_0: u16 = 44;
 pub(in crate::commands) fn describe(input: &Input, as_json: bool, outputs: &mut Outputs) -> Result<(), Diagnostics> {
     let assembled = match input.kind {
         Kind::Class => Vec::new(),
-        _ => lasm_jvm::assemble(&Source::new(&input.name, &input.text()?), &AssembleOptions::default())?.classes,
+        _ => lasm_jvm::assemble(&input.name, &input.bytes, &AssembleOptions::default())?.classes,
     };
     let given = (input.kind == Kind::Class).then_some(&input.bytes);
     let classes = given.into_iter().chain(assembled.iter().map(|class| &class.bytes));

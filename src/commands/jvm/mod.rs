@@ -6,7 +6,7 @@ mod jdk;
 
 use std::ffi::OsString;
 
-use lasm_base::{Diagnostic, Diagnostics, Source};
+use lasm_base::{Diagnostic, Diagnostics};
 use lasm_jvm::{AssembleOptions, ClassFile, DisassembleOptions};
 
 use self::class_path::ClassPath;
@@ -68,7 +68,7 @@ impl Assembler {
         let hierarchy = self.classes.seen_from(input);
         let mut options = AssembleOptions::default();
         (options.frames, options.verify, options.hierarchy) = (self.frames, self.verifies, &hierarchy);
-        let assembly = lasm_jvm::assemble(&Source::new(&input.name, &input.text()?), &options)?;
+        let assembly = lasm_jvm::assemble(&input.name, &input.bytes, &options)?;
         outputs.report(assembly.warnings);
         Ok(assembly.classes)
     }

@@ -31,7 +31,7 @@ impl Write for Output {
 
 impl Arguments {
     pub(super) fn execute_on_reggie(&self, input: &Input, reporter: &Reporter) -> Result<(), Diagnostics> {
-        let chunk = Chunk::assemble(&input.text()?, &input.name)?;
+        let chunk = lasm_reggie::assemble(&input.name, &input.bytes)?;
         let (console, stop) = (Arc::new(Console::new(true)), Arc::new(AtomicBool::new(false)));
         let output = Output { console: Arc::clone(&console), stop: Arc::clone(&stop) };
         let run = || self.run_chunk(&chunk, output).map_err(|error| self.explain_lua_error(&error).into());

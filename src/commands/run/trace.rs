@@ -11,7 +11,7 @@ use std::sync::Arc;
 
 use lasm_base::{Diagnostic, Diagnostics};
 use lasm_lang::Listing;
-use lasm_luau::{Access, Chunk, Instruction, Op, OperandKind};
+use lasm_luau::{Access, Chunk, Instruction, Opcode, OperandKind};
 use lasm_luau_vm::{Step, Value};
 
 use crate::report::printable;
@@ -150,7 +150,7 @@ impl<'a> Tracer<'a> {
         let text = listed.map_or("(not an instruction)", |listed| &listed.text);
         self.text.extend([&margin, text]);
         self.open_line = Some(INSTRUCTION_WIDTH.saturating_sub(text.chars().count()));
-        if listed.is_some_and(|listed| listed.instruction.op != Op::Return) {
+        if listed.is_some_and(|listed| listed.instruction.op != Opcode::Return) {
             let executed = Executed { code: code.clone(), pc: step.pc, level: step.level, number: self.steps, margin };
             self.stacks.entry(step.coroutine).or_default().push(executed);
         } else if self.stacks[&step.coroutine].is_empty() {
@@ -194,7 +194,7 @@ impl<'a> Tracer<'a> {
         for index in registers.clone().take(MAX_VALUES) {
             let Some(value) = step.register(index) else { break };
             let _ = write!(self.text, "{} R{index} = ", if index == registers.start { "" } else { "," });
-            self.write_value(value, matches!(op, Some(Op::NewTable | Op::DupTable)));
+            self.write_value(value, matches!(op, Some(Opcode::NewTable | Opcode::DupTable)));
         }
         if registers.len() > MAX_VALUES {
             self.text += ", ...";
@@ -254,11 +254,11 @@ fn written(code: &[Option<Listed>], pc: usize, next: &Step) -> Range<usize> {
         None => first.into()..next.top,
     };
     match instruction.op {
-        Op::Call | Op::CallFb => counted(instruction.a(), instruction.c()),
-        Op::GetVarargs => counted(instruction.a(), instruction.b()),
-        Op::NameCall | Op::NameCallUdata => a..a + 2,
-        Op::ForNLoop => a + 2..a + 3,
-        Op::ForGLoop if has_jumped => a + 3..a + 3 + usize::from(instruction.aux as u8),
+        Opcode::Call | Opcode::CallFb => counted(instruction.a(), instruction.c()),
+        Opcode::GetVarargs => counted(instruction.a(), instruction.b()),
+        Opcode::NameCall | Opcode::NameCallUdata => a..a + 2,
+        Opcode::ForNLoop => a + 2..a + 3,
+        Opcode::ForGLoop if has_jumped => a + 3..a + 3 + usize::from(instruction.aux as u8),
         op if has_jumped && op.jump_operand().is_some_and(|operand| operand.kind == OperandKind::AfterCall) => {
             at(next.pc - 1).map_or(0..0, |call| counted(call.a(), call.c()))
         }

@@ -1,7 +1,7 @@
 //! The graphs of a Luau chunk.
 
 use lasm_lang::Listing;
-use lasm_luau::{Chunk, EdgeKind as Flow, FlowGraph, Instruction, Op};
+use lasm_luau::{Chunk, EdgeKind as Flow, FlowGraph, Instruction, Opcode};
 
 use super::model::{Block, Edge, EdgeKind, Graph, Place};
 use crate::language::Language;
@@ -44,8 +44,8 @@ fn graph(chunk: &Chunk, listing: &Listing<'_>, index: usize) -> Graph {
 }
 
 /// `jump` is the kind of the jump that ends the block, and `last` the instruction that makes it.
-fn describe(from: usize, edge: lasm_luau::Edge, jump: Option<Flow>, last: Option<Op>) -> Edge {
-    let starts_loop = last == Some(Op::ForNPrep);
+fn describe(from: usize, edge: lasm_luau::Edge, jump: Option<Flow>, last: Option<Opcode>) -> Edge {
+    let starts_loop = last == Some(Opcode::ForNPrep);
     let (kind, caption) = match (edge.kind, jump) {
         (Flow::Jump, _) => return Edge::jump(from, edge.to),
         (Flow::Branch, _) => (EdgeKind::Taken, if starts_loop { "no rounds" } else { "taken" }),

@@ -4,21 +4,20 @@ mod diff_jvm;
 mod diff_luau;
 mod graph;
 
-use lasm_base::Source;
 use lasm_inspect::{Change, DiffOptions, Module, diff};
 use lasm_jvm::Outline;
 use lasm_luau::Chunk;
 
 #[track_caller]
 fn chunk(source: &str) -> Chunk {
-    let mut options = lasm_lang::Options::default();
+    let mut options = lasm_lang::AssembleOptions::default();
     options.verify = false;
     lasm_lang::assemble("test.lasm", source, &options).unwrap().chunk
 }
 
 #[track_caller]
 fn class(source: &str) -> Outline {
-    let assembly = lasm_jvm::assemble(&Source::new("Test.j", source), &Default::default()).unwrap();
+    let assembly = lasm_jvm::assemble("Test.j", source, &Default::default()).unwrap();
     lasm_jvm::outline(&assembly.classes[0].bytes).unwrap()
 }
 

@@ -19,7 +19,7 @@ impl<'a> Parser<'a> {
     pub(super) fn is_at_code(&self) -> bool {
         match self.token.kind {
             Kind::Label => true,
-            Kind::Word => Opcode::named(self.token.text).is_some(),
+            Kind::Word => Opcode::from_name(self.token.text).is_some(),
             _ => matches!(self.token.text, ".limit" | ".catch" | ".stack"),
         }
     }
@@ -162,7 +162,7 @@ impl<'a> Parser<'a> {
 
     fn opcode(&mut self) -> Parsed<&'static Opcode> {
         let Token { kind, text, at } = self.token;
-        let opcode = Opcode::named(text).ok_or_else(|| match kind {
+        let opcode = Opcode::from_name(text).ok_or_else(|| match kind {
             Kind::Word if text.contains(';') => {
                 self.expected("an instruction").help("a comment needs white space before its `;`")
             }

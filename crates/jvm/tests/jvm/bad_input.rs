@@ -1,6 +1,5 @@
 //! Damaged and hostile input gets an error or a correct result.
 
-use lasm_base::Source;
 use lasm_jvm::{AssembleOptions, DisassembleOptions, outline, summarize, verify};
 
 use crate::support::*;
@@ -78,7 +77,7 @@ fn changed_text_is_refused_or_makes_a_class_that_can_be_read() {
             _ => words.insert(at, words[other]),
         }
         let options = if round % 3 == 0 { AssembleOptions::default() } else { with_frames() };
-        if let Ok(assembly) = lasm_jvm::assemble(&Source::new("a.j", &words.concat()), &options) {
+        if let Ok(assembly) = lasm_jvm::assemble("a.j", words.concat(), &options) {
             assert!(assembly.classes.iter().all(|class| survives(&class.bytes)));
             assembled += 1;
         }

@@ -6,7 +6,7 @@ use crate::support::*;
 
 #[test]
 fn every_instruction_has_its_number_and_comes_back() {
-    for opcode in Opcode::all() {
+    for opcode in Opcode::ALL {
         let operands = match opcode.operands() {
             "" => "",
             "INT" | "LOCAL" | "VALUE" => " 5",

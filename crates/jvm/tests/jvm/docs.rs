@@ -3,7 +3,6 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use lasm_base::Source;
 use lasm_jvm::{AssembleOptions, Opcode};
 
 use crate::support::SmallJdk;
@@ -21,7 +20,7 @@ fn the_examples_assemble_and_verify() {
     let verified = files_in("examples/jvm").map(|text| {
         let mut options = AssembleOptions::default();
         (options.frames, options.verify, options.hierarchy) = (text.contains("asm --frames"), true, &SmallJdk);
-        lasm_jvm::assemble(&Source::new("example", &text), &options).unwrap_or_else(|errors| panic!("{errors}"));
+        lasm_jvm::assemble("example", &text, &options).unwrap_or_else(|errors| panic!("{errors}"));
     });
     assert!(verified.count() >= 4);
 }
@@ -32,8 +31,7 @@ fn the_listings_of_the_manual_assemble() {
     for page in files_in("docs/jvm") {
         for listing in page.split("```jasmin\n").skip(1).filter_map(|rest| rest.split("```").next()) {
             let header = if listing.contains(".class") { "" } else { ".class A\n.super B\n" };
-            let result =
-                lasm_jvm::assemble(&Source::new("listing", &format!("{header}{listing}")), &AssembleOptions::default());
+            let result = lasm_jvm::assemble("listing", format!("{header}{listing}"), &AssembleOptions::default());
             result.unwrap_or_else(|errors| panic!("{listing}\n{errors}"));
             count += 1;
         }
@@ -44,9 +42,15 @@ fn the_listings_of_the_manual_assemble() {
 #[test]
 fn the_reference_has_a_row_for_each_instruction() {
     let row = |opcode: &Opcode| {
-        format!("| 0x{:02X} | `{}` | {} | {} |\n", opcode.number(), opcode.name(), opcode.operands(), opcode.summary())
+        format!(
+            "| 0x{:02X} | `{}` | {} | {} |\n",
+            opcode.number(),
+            opcode.name(),
+            opcode.operands(),
+            opcode.description()
+        )
     };
-    let table: String = Opcode::all().iter().map(row).collect();
+    let table: String = Opcode::ALL.iter().map(row).collect();
     let page = fs::read_to_string(root().join("docs/jvm/instructions.md")).unwrap();
     assert!(page.ends_with(&table), "docs/jvm/instructions.md should end with:\n{table}");
 }

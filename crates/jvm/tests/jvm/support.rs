@@ -1,6 +1,6 @@
 //! Short ways to write classes, and to look at what comes of them. In source text, `|` stands for a line break.
 
-use lasm_base::{Diagnostics, Source};
+use lasm_base::Diagnostics;
 use lasm_jvm::{AssembleOptions, Assembly, ClassHeader, DisassembleOptions, Hierarchy};
 
 pub(crate) const EVERYTHING: &str = include_str!("everything.j");
@@ -27,7 +27,7 @@ pub(crate) fn code(lines: &str) -> String {
 }
 
 pub(crate) fn assemble_with(text: &str, options: &AssembleOptions<'_>) -> Result<Assembly, Diagnostics> {
-    lasm_jvm::assemble(&Source::new("a.j", &text.replace('|', "\n")), options)
+    lasm_jvm::assemble("a.j", text.replace('|', "\n"), options)
 }
 
 pub(crate) fn assemble(text: &str) -> Result<Assembly, Diagnostics> {
@@ -66,7 +66,7 @@ pub(crate) fn disassemble(bytes: &[u8], roundtrip: bool) -> String {
 /// Assembles text that may have `|` in it for itself.
 #[track_caller]
 pub(crate) fn reassemble(text: &str) -> Vec<u8> {
-    let assembly = lasm_jvm::assemble(&Source::new("printed.j", text), &AssembleOptions::default());
+    let assembly = lasm_jvm::assemble("printed.j", text, &AssembleOptions::default());
     assembly.unwrap_or_else(|errors| panic!("{errors}")).classes.remove(0).bytes
 }
 

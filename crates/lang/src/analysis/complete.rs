@@ -2,7 +2,7 @@
 
 use foldhash::HashSet;
 use lasm_base::Span;
-use lasm_luau::{ConstantKind, Op, OperandKind, Type, builtin_paths};
+use lasm_luau::{ConstantKind, Opcode, OperandKind, Type, builtin_paths};
 
 use super::describe::{self, Description};
 use super::index::{Analysis, Definition, Kind, touches};
@@ -108,7 +108,7 @@ impl Offer<'_> {
 
     fn statements(&mut self) {
         self.names(|definition| definition.kind == Kind::Macro);
-        for name in Op::ALL.iter().map(|op| op.name()).chain([WORD]) {
+        for name in Opcode::ALL.iter().map(|op| op.name()).chain([WORD]) {
             self.add(name, Kind::Instruction, || describe::instruction(name).unwrap_or_default());
         }
         self.words(Kind::Keyword, ["let", "const", "if", "elseif", "else", "for", "do", "end"]);

@@ -1,6 +1,6 @@
 //! Words for things: instructions, operands, attributes and declarations.
 
-use lasm_luau::{Access, Op, Operand, OperandKind, Version};
+use lasm_luau::{Access, Opcode, Operand, OperandKind, Version};
 
 use super::index::{Analysis, Definition, Kind};
 use crate::attributes::{Place, Row};
@@ -27,7 +27,7 @@ pub fn instruction(name: &str) -> Option<Description> {
         let markdown = "Emits 32 bits as they are.".to_owned();
         return Some(Description { code: format!("{WORD} number;"), markdown });
     }
-    let op = Op::from_name(name)?;
+    let op = Opcode::from_name(name)?;
     let operands: String = op.operands().iter().map(|one| format!("- `{}`: {}\n", one.name, operand(one))).collect();
     let versions = match op.versions().into_inner() {
         (Version::V1, Version::NEWEST) => "every version".to_owned(),

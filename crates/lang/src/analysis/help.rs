@@ -3,14 +3,14 @@
 use std::ops::Range;
 
 use lasm_base::Span;
-use lasm_luau::{Op, Operand};
+use lasm_luau::{Opcode, Operand};
 
 use super::describe::{self, Description};
 use super::index::{Analysis, Kind, Mention, touches};
 use super::site::Site;
 use crate::attributes::Row;
 use crate::lower::assemble;
-use crate::options::Options;
+use crate::options::AssembleOptions;
 use crate::probe::Probe;
 
 /// How the instruction, macro, attribute or form around the cursor is written.
@@ -27,7 +27,7 @@ pub struct Signature {
 
 impl Analysis {
     /// What is at `offset`, and its description. To show values, this assembles the source with `options`.
-    pub fn hover(&self, offset: u32, options: &Options<'_>) -> Option<(Span, Description)> {
+    pub fn hover(&self, offset: u32, options: &AssembleOptions<'_>) -> Option<(Span, Description)> {
         if self.is_in_prose(self.in_source(offset)?) {
             return None;
         }
@@ -57,7 +57,7 @@ impl Analysis {
                 Some(statement(&format!("{name}!"), parameters, markdown, active))
             }
             None => {
-                let op = Op::from_name(name)?;
+                let op = Opcode::from_name(name)?;
                 let operands = op.operands().iter().map(|operand| (operand.name, describe::operand(operand)));
                 Some(statement(name, operands, op.description().trim().to_owned(), active))
             }
@@ -65,13 +65,13 @@ impl Analysis {
     }
 
     /// The instruction and the operand of it that the cursor is in.
-    pub(super) fn operand_at(&self, site: &Site) -> Option<(Op, &'static Operand)> {
+    pub(super) fn operand_at(&self, site: &Site) -> Option<(Opcode, &'static Operand)> {
         let name = self.text(site.callee()?);
-        let op = Op::from_name(name).filter(|_| self.macro_named(name).is_none())?;
+        let op = Opcode::from_name(name).filter(|_| self.macro_named(name).is_none())?;
         Some((op, op.operands().get(site.lists[0].commas)?))
     }
 
-    fn describe_mention(&self, mention: Mention, options: &Options<'_>) -> Option<Description> {
+    fn describe_mention(&self, mention: Mention, options: &AssembleOptions<'_>) -> Option<Description> {
         let word = self.text(mention.span);
         if let Some(id) = mention.definition {
             let definition = &self.definitions[id];
@@ -96,9 +96,9 @@ impl Analysis {
     }
 
     /// The values that the name or expression at `span` takes while assembling, if it is ever reached.
-    fn values_comment(&self, span: Span, options: &Options<'_>) -> Option<String> {
+    fn values_comment(&self, span: Span, options: &AssembleOptions<'_>) -> Option<String> {
         let probe = Probe::new(span);
-        let options = Options { probe: Some(&probe), verify: false, ..options.clone() };
+        let options = AssembleOptions { probe: Some(&probe), verify: false, ..options.clone() };
         // The assembler goes on after a mistake, so there are values whether or not it succeeds.
         let _ = assemble(&self.files[0].name, &self.files[0].text, &options);
         let seen = probe.take();

@@ -2,7 +2,7 @@
 //! files, as those of the syntax tree do.
 
 use lasm_base::Span;
-use lasm_luau::Op;
+use lasm_luau::Opcode;
 
 use crate::conventions::WORD;
 use crate::lex::{Token, TokenKind, numbered};
@@ -194,7 +194,7 @@ impl Kind {
         match word {
             "_G" => Some(Self::Import),
             _ if numbered(b'R', word.as_bytes()).or(numbered(b'U', word.as_bytes())).is_some() => Some(Self::Register),
-            _ => (word == WORD || Op::from_name(word).is_some()).then_some(Self::Instruction),
+            _ => (word == WORD || Opcode::from_name(word).is_some()).then_some(Self::Instruction),
         }
     }
 }

@@ -8,7 +8,7 @@
 //! use lasm_lang::analysis::Analysis;
 //!
 //! let source = "let SIZE = 1 << 4; function main() LOADN R0, SIZE; RETURN R0, 1; end";
-//! let options = lasm_lang::Options::default();
+//! let options = lasm_lang::AssembleOptions::default();
 //! let analysis = Analysis::new("a.lasm", source, &options)?;
 //! let offset = source.rfind("SIZE").unwrap() as u32;
 //!
@@ -39,15 +39,15 @@ pub use index::{Analysis, File, Kind, Place};
 pub use navigate::{Declaration, Reference};
 
 use crate::load::load;
-use crate::options::Options;
+use crate::options::AssembleOptions;
 
 impl Analysis {
     /// Parses `source` and what it includes, and resolves their names. `name` is its path. Mistakes in the source are
     /// for [`assemble`](crate::assemble) to report; this only fails if it is not text.
-    pub fn new(name: &str, source: impl AsRef<[u8]>, options: &Options<'_>) -> Result<Self, Diagnostics> {
+    pub fn new(name: &str, source: impl AsRef<[u8]>, options: &AssembleOptions<'_>) -> Result<Self, Diagnostics> {
         let texts = Arena::new();
-        let options = Options { files: options.files, ..Options::default() };
-        let program = load(name, source.as_ref(), &options, &texts).map_err(|fault| Diagnostics::from(*fault))?;
+        let options = AssembleOptions { files: options.files, ..AssembleOptions::default() };
+        let program = load(name, source.as_ref(), &options, &texts)?;
         Ok(resolve::analyze(&program))
     }
 }

@@ -5,7 +5,7 @@ use lasm_base::{Diagnostic, Diagnostics};
 use super::index::{Analysis, Kind, Mention, Place};
 use crate::conventions::MAIN_NAMES;
 use crate::lex::{Lexer, TokenKind};
-use crate::options::{Files, Options};
+use crate::options::{AssembleOptions, Files};
 
 impl Analysis {
     /// The places at which to write `new_name` in order to rename what is at `offset` of a file, or the reason why
@@ -15,7 +15,7 @@ impl Analysis {
         file: usize,
         offset: u32,
         new_name: &str,
-        options: &Options<'_>,
+        options: &AssembleOptions<'_>,
     ) -> Result<Vec<Place>, Diagnostics> {
         let refuse = |message: String| Err(Diagnostic::error(message).into());
         let Some(id) = self.mention_in(file, offset).and_then(|mention| mention.definition) else {
@@ -37,8 +37,11 @@ impl Analysis {
         }
         let places: Vec<_> = self.references(file, offset).iter().map(|reference| reference.place).collect();
         let renamed = Renamed { analysis: self, places: &places, new_name, files: options.files };
-        let after =
-            Self::new(&self.files[0].name, renamed.text(0), &Options { files: Some(&renamed), ..Options::default() })?;
+        let after = Self::new(
+            &self.files[0].name,
+            renamed.text(0),
+            &AssembleOptions { files: Some(&renamed), ..AssembleOptions::default() },
+        )?;
         let meaning = |mention: &Mention| (mention.kind, mention.definition);
         if !self.mentions.iter().map(meaning).eq(after.mentions.iter().map(meaning)) {
             return refuse(format!("`{new_name}` already means something else where this name is used"));

@@ -3,7 +3,7 @@
 
 use foldhash::HashMap;
 use lasm_base::Span;
-use lasm_luau::{Op, OperandKind};
+use lasm_luau::{Opcode, OperandKind};
 
 use super::index::{Analysis, Definition, File, Kind, Mention};
 use crate::attributes::{Attr, Row};
@@ -220,7 +220,7 @@ impl<'p> Resolver<'p> {
             self.mention(name.span, Kind::Instruction);
         }
         for (index, argument) in arguments.iter().enumerate() {
-            self.operand(op.map(Op::operands).and_then(|all| all.get(index)).map(|operand| operand.kind), argument);
+            self.operand(op.map(Opcode::operands).and_then(|all| all.get(index)).map(|operand| operand.kind), argument);
         }
     }
 

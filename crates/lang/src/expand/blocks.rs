@@ -1,7 +1,7 @@
 //! Walking a function's statements, into macros and round loops. The walk keeps its own stack, not the machine's.
 
 use lasm_base::Span;
-use lasm_luau::Op;
+use lasm_luau::Opcode;
 
 use super::{Expander, Label, Outcome, Value};
 use crate::conventions::WORD;
@@ -12,7 +12,7 @@ use crate::syntax::{Attribute, Expr, For, If, Name, Routine, Run, Statement, Sta
 
 /// What is left of a statement once names, macros and loops are dealt with.
 pub(crate) enum Step<'s> {
-    Instruction { op: Op, operands: &'s [Expr], span: Span },
+    Instruction { op: Opcode, operands: &'s [Expr], span: Span },
     Word { operands: &'s [Expr], span: Span },
     Label(Label),
     Attribute(Attribute),
@@ -129,7 +129,7 @@ impl<'s> Expander<'s> {
             return problem.help("an instruction takes no `!`");
         }
         let macros = self.macros.keys().filter(|key| key.0 == self.unit).map(|key| self.symbols.name(key.1));
-        let mnemonics = Op::ALL.iter().map(|op| op.name()).filter(|_| !bang);
+        let mnemonics = Opcode::ALL.iter().map(|op| op.name()).filter(|_| !bang);
         problem.suggesting(self.report.closest(text, macros.chain(mnemonics)))
     }
 

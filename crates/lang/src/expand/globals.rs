@@ -6,7 +6,7 @@ use lasm_luau::Chunk;
 
 use super::{Const, Expander, Outcome, Text, Value};
 use crate::lex::numbered;
-use crate::options::{Link, Options};
+use crate::options::{AssembleOptions, Link};
 use crate::report::{Problem, Reported};
 use crate::syntax::{Binding, Expr, Item, Name, Routine, StatementKind, Symbol, TypeName};
 
@@ -57,7 +57,12 @@ enum Definition<'s> {
 
 impl<'s> Expander<'s> {
     /// Declares every top-level name, and joins each `extern` to what supplies it.
-    pub(crate) fn declare(&mut self, units: &'s [Vec<Item>], definitions: &'s [Binding], options: &Options<'s>) {
+    pub(crate) fn declare(
+        &mut self,
+        units: &'s [Vec<Item>],
+        definitions: &'s [Binding],
+        options: &AssembleOptions<'s>,
+    ) {
         // What an earlier pass saw may rest on a guessed index.
         self.probe = options.probe.inspect(|probe| drop(probe.take()));
         let mut externs = Vec::new();
@@ -218,7 +223,7 @@ impl<'s> Expander<'s> {
         }
     }
 
-    fn link(&mut self, externs: &[usize], options: &Options<'s>) {
+    fn link(&mut self, externs: &[usize], options: &AssembleOptions<'s>) {
         let mut suppliers: HashMap<Symbol, Vec<(Value, String)>> =
             externs.iter().map(|&index| (self.globals[index].name.symbol, Vec::new())).collect();
         for (id, function) in self.functions.iter().enumerate() {

@@ -27,7 +27,7 @@ use writer::Writer;
 /// ```
 pub fn format(name: &str, source: impl AsRef<[u8]>) -> Result<Vec<u8>, Diagnostics> {
     let source = source.as_ref();
-    let text = decode_text(source).map_err(|fault| Diagnostics::from(*fault))?;
+    let text = decode_text(source)?;
     let mut sources = Sources::default();
     let base = sources.add(name, &text).ok_or_else(|| Diagnostic::error("the file is too long"))?;
     let (mut syntax, mut symbols) = (Syntax::default(), Symbols::new());

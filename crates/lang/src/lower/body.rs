@@ -2,7 +2,7 @@
 
 use foldhash::HashMap;
 use lasm_base::Span;
-use lasm_luau::{Field, Instruction, Op, StringRef, Type};
+use lasm_luau::{Field, Instruction, Opcode, StringRef, Type};
 
 use super::arguments::{DebugName, Position};
 use super::header::Header;
@@ -119,19 +119,19 @@ impl Body {
         &mut self,
         expander: &mut Expander<'_>,
         header: &Header,
-        op: Op,
+        op: Opcode,
         operands: &[Expr],
         span: Span,
     ) -> Outcome<()> {
         let mut draft = expander.draft(op, operands, span)?;
-        self.has_prologue |= op == Op::PrepVarargs;
+        self.has_prologue |= op == Opcode::PrepVarargs;
         // The compiler lists the function of a DUPCLOSURE as a child too, for debuggers to find.
-        if let Some(id) = draft.closure.filter(|_| op == Op::NewClosure || header.children.is_none()) {
+        if let Some(id) = draft.closure.filter(|_| op == Opcode::NewClosure || header.children.is_none()) {
             let slot = *self.child_slots.entry(id).or_insert(self.children.len());
             if slot == self.children.len() {
                 self.children.push(FunctionRef::Id(id));
             }
-            if op == Op::NewClosure {
+            if op == Opcode::NewClosure {
                 let most = *Field::D.range().end();
                 if slot as i64 > most {
                     return expander.fail(span, format!("a function can make closures of at most {} others", most + 1));
@@ -145,7 +145,7 @@ impl Body {
     fn word(&mut self, expander: &mut Expander<'_>, operands: &[Expr], span: Span) -> Outcome<()> {
         let [word] = operands else { return expander.fail(span, "WORD takes one number") };
         let word = expander.word(word, "a word")?;
-        self.emit(expander, Draft::new(Instruction { op: Op::Nop, word, aux: 0 }), true, span)
+        self.emit(expander, Draft::new(Instruction { op: Opcode::Nop, word, aux: 0 }), true, span)
     }
 
     #[inline]

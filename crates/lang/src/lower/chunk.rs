@@ -11,7 +11,7 @@ use crate::attributes::Attr;
 use crate::conventions::{LAST_REGISTER, MAIN_NAMES};
 use crate::expand::{Expander, Supplier};
 use crate::limits::cost;
-use crate::options::Options;
+use crate::options::AssembleOptions;
 use crate::report::{Outcome, Problem, Reported};
 use crate::slots::{Disorder, order_functions};
 use crate::syntax::{Item, Routine};
@@ -28,7 +28,7 @@ pub(super) struct Built {
 pub(super) fn build<'s>(
     expander: &mut Expander<'s>,
     units: &'s [Vec<Item>],
-    options: &Options<'_>,
+    options: &AssembleOptions<'_>,
     parsed_cleanly: bool,
 ) -> Outcome<Built> {
     let mut settings = Settings::read(expander, units);
@@ -71,7 +71,7 @@ pub(super) fn build<'s>(
     Ok(Built { chunk, slots, files, origins: functions.iter().map(|function| function.file).collect() })
 }
 
-fn choose_main(expander: &mut Expander<'_>, options: &Options<'_>) -> Outcome<FunctionRef> {
+fn choose_main(expander: &mut Expander<'_>, options: &AssembleOptions<'_>) -> Outcome<FunctionRef> {
     let symbols = &expander.symbols;
     let own = expander.functions.iter().zip(0..).filter_map(|(function, id)| match function.supplier {
         Supplier::Source { routine, unit: 0 } => Some((routine, id)),

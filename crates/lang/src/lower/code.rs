@@ -1,6 +1,6 @@
 //! Turning a collected body into words: constants get their slots, fast calls their calls, and jumps their offsets.
 
-use lasm_luau::{CodeBuilder, Constant, FeedbackSlot, Field, Instruction, Op};
+use lasm_luau::{CodeBuilder, Constant, FeedbackSlot, Field, Instruction, Opcode};
 
 use super::arguments::Position;
 use super::body::{Body, Emitted, Origin};
@@ -81,7 +81,7 @@ pub(super) fn lay_out(
             draft.constant.map(|entry| placed.slots[entry.0 as usize]),
             &placed.constants,
         );
-        if draft.automatic && draft.instruction.op == Op::CallFb {
+        if draft.automatic && draft.instruction.op == Opcode::CallFb {
             draft.instruction.aux = (header.feedback.len() + calls_with_slots.len()) as u32;
             calls_with_slots.push(Position::Before(index));
         }
@@ -106,7 +106,7 @@ pub(super) fn lay_out(
             }
         };
         let mut instruction = emitted.draft.instruction;
-        if emitted.draft.automatic && instruction.op == Op::FastPcall {
+        if emitted.draft.automatic && instruction.op == Opcode::FastPcall {
             let call = target.and_then(|after| body.emitted.get(after.checked_sub(1)?));
             instruction = instruction.with(Field::B, fixed_arguments(expander, call, emitted.origin)?);
         }
@@ -151,7 +151,7 @@ fn with_constant(
         instruction = if operand.field.range().contains(&slot) {
             instruction.with(operand.field, slot)
         } else {
-            Instruction::abc(Op::LoadKx, instruction.a(), 0, 0).with(Field::AUX, slot)
+            Instruction::abc(Opcode::LoadKx, instruction.a(), 0, 0).with(Field::AUX, slot)
         };
     }
     let Some(derived) = instruction.op.derived() else { return instruction };
@@ -162,7 +162,7 @@ fn with_constant(
 
 /// The index of the first `CALL` from `start` on.
 fn call_from(expander: &mut Expander<'_>, body: &Body, start: usize, fast_call: Origin) -> Outcome<usize> {
-    let found = body.emitted[start..].iter().position(|emitted| emitted.draft.instruction.op == Op::Call);
+    let found = body.emitted[start..].iter().position(|emitted| emitted.draft.instruction.op == Opcode::Call);
     found.map(|ahead| start + ahead).ok_or_else(|| {
         let problem = Problem::error(fast_call.span, "a fast call needs a `CALL` after it");
         expander

@@ -1,7 +1,7 @@
 //! Lowering one function, up to what depends on the rest of the chunk.
 
 use lasm_base::Span;
-use lasm_luau::{Constant, DebugInfo, Instruction, Lines, Local, Op, Proto, TypeInfo, TypedRange, Types};
+use lasm_luau::{Constant, DebugInfo, Instruction, Lines, Local, Opcode, Proto, TypeInfo, TypedRange, Types};
 
 use super::arguments::Position;
 use super::body::{Body, Emitted, Origin};
@@ -45,7 +45,7 @@ impl Lowered {
     /// A function that returns nothing, to fill a slot.
     pub(super) fn empty(span: Span) -> Self {
         let mut proto = Proto::default();
-        Instruction::abc(Op::Return, 0, 1, 0).append_to(&mut proto.code);
+        Instruction::abc(Opcode::Return, 0, 1, 0).append_to(&mut proto.code);
         Self { verbatim: false, ..Self::ready(proto, span, 0) }
     }
 
@@ -87,7 +87,7 @@ pub(super) fn lower_function<'s>(
     (proto.parameters, proto.vararg) = (routine.parameters.len() as u8, routine.vararg);
     proto.line_defined = header.line.unwrap_or_else(|| expander.report.sources.line(routine.span));
     let prologue = (routine.vararg && !body.has_prologue && !header.verbatim).then(|| Emitted {
-        draft: Draft::new(Instruction::abc(Op::PrepVarargs, proto.parameters, 0, 0)),
+        draft: Draft::new(Instruction::abc(Opcode::PrepVarargs, proto.parameters, 0, 0)),
         is_word: false,
         line: proto.line_defined as i32,
         origin,

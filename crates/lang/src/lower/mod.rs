@@ -17,7 +17,7 @@ use typed_arena::Arena;
 
 use crate::expand::Expander;
 use crate::load::{Program, load};
-use crate::options::Options;
+use crate::options::AssembleOptions;
 use crate::report::Report;
 use crate::syntax::Symbols;
 use chunk::Built;
@@ -48,7 +48,7 @@ impl Assembly {
 /// for messages and for its includes. An error holds every mistake that was found, and the warnings too.
 ///
 /// ```
-/// let options = lasm_lang::Options::default();
+/// let options = lasm_lang::AssembleOptions::default();
 /// let assembly = lasm_lang::assemble("six.lasm", "function main() LOADN R0, 2 * 3; RETURN R0, 1; end", &options)?;
 /// assert_eq!(assembly.chunk.protos[0].stack_size, 1);
 ///
@@ -56,9 +56,9 @@ impl Assembly {
 /// assert_eq!(errors[0].help.as_deref(), Some("did you mean `LOADN`?"));
 /// # Ok::<(), lasm_lang::Diagnostics>(())
 /// ```
-pub fn assemble(name: &str, source: impl AsRef<[u8]>, options: &Options<'_>) -> Result<Assembly, Diagnostics> {
+pub fn assemble(name: &str, source: impl AsRef<[u8]>, options: &AssembleOptions<'_>) -> Result<Assembly, Diagnostics> {
     let texts = Arena::new();
-    let mut program = load(name, source.as_ref(), options, &texts).map_err(|fault| Diagnostics::from(*fault))?;
+    let mut program = load(name, source.as_ref(), options, &texts)?;
     let symbols = std::mem::replace(&mut program.symbols, Symbols::new());
     let mut pass = Pass::run(&program, symbols, options, &[]);
     // An expression read the index of a function before the functions were ordered, so go again now that they are.
@@ -82,7 +82,12 @@ struct Pass<'s> {
 }
 
 impl<'s> Pass<'s> {
-    fn run(program: &'s Program<'s>, symbols: Symbols<'s>, options: &Options<'s>, known_slots: &[Option<u32>]) -> Self {
+    fn run(
+        program: &'s Program<'s>,
+        symbols: Symbols<'s>,
+        options: &AssembleOptions<'s>,
+        known_slots: &[Option<u32>],
+    ) -> Self {
         let mut report = Report::new(&program.sources, options.deny_warnings);
         for problem in &program.problems {
             report.add(problem.clone());

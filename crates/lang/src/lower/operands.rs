@@ -1,7 +1,7 @@
 //! The operands of one instruction, as the instruction table describes them.
 
 use lasm_base::Span;
-use lasm_luau::{ConstantKind, FeedbackSlot, Instruction, Op, Operand, OperandKind, Version};
+use lasm_luau::{ConstantKind, FeedbackSlot, Instruction, Opcode, Operand, OperandKind, Version};
 
 use crate::conventions::{LAST_REGISTER, MAX_HASH_FIELD, PROTECTORS, special_words};
 use crate::expand::{Expander, Label, Value, Want};
@@ -38,7 +38,7 @@ impl Draft {
 impl Expander<'_> {
     /// Reads all the operands, so that each mistake among them is reported.
     #[inline]
-    pub(super) fn draft(&mut self, op: Op, given: &[Expr], span: Span) -> Outcome<Draft> {
+    pub(super) fn draft(&mut self, op: Opcode, given: &[Expr], span: Span) -> Outcome<Draft> {
         let mut outcome = self.check_version(op, span);
         let operands = op.operands();
         if operands.get(given.len()).is_some_and(|next| next.default.is_none()) || given.len() > operands.len() {
@@ -75,13 +75,13 @@ impl Expander<'_> {
     }
 
     #[inline]
-    fn check_version(&mut self, op: Op, span: Span) -> Outcome<()> {
+    fn check_version(&mut self, op: Opcode, span: Span) -> Outcome<()> {
         let version = self.target.unwrap_or(self.needed);
         if op.versions().contains(&version) { Ok(()) } else { self.raise_version(op, version, span) }
     }
 
     #[cold]
-    fn raise_version(&mut self, op: Op, version: Version, span: Span) -> Outcome<()> {
+    fn raise_version(&mut self, op: Opcode, version: Version, span: Span) -> Outcome<()> {
         let (since, until) = op.versions().into_inner();
         if version > until {
             let problem =
@@ -175,12 +175,12 @@ impl Expander<'_> {
         let op = draft.instruction.op;
         if self.plain(value).is_constant() {
             // LOADK needs no low slot, since it can become LOADKX.
-            let limit = if op == Op::LoadK { u32::MAX } else { *operand.field.range().end() as u32 };
+            let limit = if op == Opcode::LoadK { u32::MAX } else { *operand.field.range().end() as u32 };
             let entry = self.constant(value, limit, span)?;
             let shape = self.pool.shape(entry);
             if shape.is(kind) {
                 draft.constant = Some(entry);
-                if let (Op::DupClosure, &Shape::Function(id)) = (op, shape) {
+                if let (Opcode::DupClosure, &Shape::Function(id)) = (op, shape) {
                     draft.closure = Some(id);
                 }
                 return Ok(());
@@ -188,8 +188,11 @@ impl Expander<'_> {
         }
         let problem =
             Problem::error(span, format!("{} needs {} here, not {}", op.name(), kind.describe(), self.describe(value)));
-        let register_form =
-            if op == Op::LoadK { Some(Op::Move) } else { op.name().strip_suffix('K').and_then(Op::from_name) };
+        let register_form = if op == Opcode::LoadK {
+            Some(Opcode::Move)
+        } else {
+            op.name().strip_suffix('K').and_then(Opcode::from_name)
+        };
         Err(self.complain(match (value, kind, register_form) {
             (Value::Register(_), _, Some(form)) => problem.help(format!("`{}` takes a register", form.name())),
             (Value::String(_), ConstantKind::Import, _) => {
@@ -233,7 +236,7 @@ fn omitted(operand: &Operand, draft: &mut Draft) -> i64 {
 }
 
 #[cold]
-fn wrong_count(op: Op, given: usize, span: Span) -> Problem {
+fn wrong_count(op: Opcode, given: usize, span: Span) -> Problem {
     let (most, least) = (op.operands().len(), op.operands().iter().filter(|operand| operand.default.is_none()).count());
     let wanted = match (least, most) {
         (1, 1) => "1 operand".to_owned(),
@@ -245,15 +248,15 @@ fn wrong_count(op: Op, given: usize, span: Span) -> Problem {
 }
 
 /// Advice on the instruction that takes a constant where `op` takes the register `operand`.
-fn constant_form(op: Op, operand: &Operand) -> Option<String> {
+fn constant_form(op: Opcode, operand: &Operand) -> Option<String> {
     let position = op.operands().iter().position(|other| other == operand)?;
     let name = match (op, position) {
-        (Op::Move, 1) => "LOADN".to_owned(),
-        (Op::GetTable | Op::SetTable, 2) => format!("{}N", op.name()),
-        (Op::JumpIfEq | Op::JumpIfNotEq, 1) => "JUMPXEQKN".to_owned(),
+        (Opcode::Move, 1) => "LOADN".to_owned(),
+        (Opcode::GetTable | Opcode::SetTable, 2) => format!("{}N", op.name()),
+        (Opcode::JumpIfEq | Opcode::JumpIfNotEq, 1) => "JUMPXEQKN".to_owned(),
         (_, 1) => format!("{}RK", op.name()),
         (_, 2) => format!("{}K", op.name()),
         _ => return None,
     };
-    Op::from_name(&name).map(|_| format!("for the number itself, use `{name}`"))
+    Opcode::from_name(&name).map(|_| format!("for the number itself, use `{name}`"))
 }

@@ -1,6 +1,6 @@
 //! A function's statements: labels, attributes, declarations and instructions.
 
-use lasm_luau::{Instruction, Op};
+use lasm_luau::{Instruction, Opcode};
 
 use super::attributes::AttributeList;
 use super::instruction::FunctionPrinter;
@@ -139,7 +139,7 @@ impl FunctionPrinter<'_, '_> {
 /// Whether the instruction is one word that names no constant, label or child.
 #[inline]
 fn follows_from_its_word(Instruction { op, .. }: Instruction) -> bool {
-    op.words() == 1 && op.constant_operand().is_none() && op.jump_operand().is_none() && op != Op::NewClosure
+    op.words() == 1 && op.constant_operand().is_none() && op.jump_operand().is_none() && op != Opcode::NewClosure
 }
 
 /// Takes the events at `pc` that one attribute states: a run of ends, or any other one alone.

@@ -1,6 +1,6 @@
 //! One instruction as text, from its row of the instruction table.
 
-use lasm_luau::{Chunk, FeedbackSlot, Instruction, Op, Operand, OperandKind, Version};
+use lasm_luau::{Chunk, FeedbackSlot, Instruction, Opcode, Operand, OperandKind, Version};
 
 use super::constants::{Constants, Context};
 use super::literals;
@@ -57,7 +57,7 @@ impl FunctionPrinter<'_, '_> {
 
     /// In version 1 the bit of `INEXT` is still part of the count.
     fn lacks_flag(&self, instruction: Instruction) -> bool {
-        instruction.op == Op::ForGLoop && self.chunk.version == Version::V1
+        instruction.op == Opcode::ForGLoop && self.chunk.version == Version::V1
     }
 
     /// The bits in which the instruction differs from what its text assembles to.

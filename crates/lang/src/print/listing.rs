@@ -3,7 +3,7 @@
 use std::cell::RefCell;
 use std::collections::BTreeSet;
 
-use lasm_luau::{Chunk, Constant, Instruction, Op, Proto, StringRef};
+use lasm_luau::{Chunk, Constant, Instruction, Opcode, Proto, StringRef};
 
 use super::attributes::AttributeList;
 use super::constants::Context;
@@ -128,8 +128,8 @@ fn is_spelled(instruction: Option<Instruction>, pc: usize, survey: &Survey<'_>, 
     let Some(instruction) = instruction else { return false };
     let constant = survey.constant_of(instruction).map(|slot| &survey.proto.constants[slot]);
     match (instruction.op, constant) {
-        (Op::NewClosure, _) => survey.closure_of(instruction, chunk).is_some(),
-        (Op::GetImport, Some(Constant::Import(import))) => import.0 == instruction.aux,
+        (Opcode::NewClosure, _) => survey.closure_of(instruction, chunk).is_some(),
+        (Opcode::GetImport, Some(Constant::Import(import))) => import.0 == instruction.aux,
         (op, None) if op.constant_operand().is_some() => false,
         _ => instruction
             .target(pc)

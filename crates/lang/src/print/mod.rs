@@ -37,7 +37,7 @@ const BUFFER_BYTES: usize = 1 << 16;
 /// Disassembles a chunk. For any chunk that [`lasm_luau::read`] gives, sound or not, the text assembles to its bytes.
 ///
 /// ```
-/// let options = lasm_lang::Options::default();
+/// let options = lasm_lang::AssembleOptions::default();
 /// let first = lasm_lang::assemble("a.lasm", "function main() LOADK R0, 'hi'; RETURN R0, 1; end", &options)?;
 ///
 /// let text = lasm_lang::disassemble(&first.chunk);

@@ -1,7 +1,7 @@
 //! A look at a function before it is written: where its labels go, and what the assembler would not work out alone.
 
 use foldhash::HashMap;
-use lasm_luau::{Chunk, FeedbackSlot, Instruction, Local, Op, OperandKind, Proto, TypeInfo, Types, Version};
+use lasm_luau::{Chunk, FeedbackSlot, Instruction, Local, Opcode, OperandKind, Proto, TypeInfo, Types, Version};
 
 use super::constants::Constants;
 use super::names::Names;
@@ -84,7 +84,7 @@ impl<'c> Survey<'c> {
             self.stack_needed = self.stack_needed.max(instruction.stack_needed(version));
             let op = instruction.op;
             if op.jump_operand().is_some()
-                || matches!(op, Op::NewClosure | Op::DupClosure | Op::CallFb | Op::PrepVarargs)
+                || matches!(op, Opcode::NewClosure | Opcode::DupClosure | Opcode::CallFb | Opcode::PrepVarargs)
             {
                 self.notable.push((pc, instruction));
             }
@@ -108,7 +108,7 @@ impl<'c> Survey<'c> {
     pub(super) fn closure_of(&self, instruction: Instruction, chunk: &Chunk) -> Option<u32> {
         let function =
             self.proto.closure_made_by(instruction).filter(|&index| (index as usize) < chunk.protos.len())?;
-        (instruction.op == Op::DupClosure || self.child_slots[&function] == instruction.d() as usize)
+        (instruction.op == Opcode::DupClosure || self.child_slots[&function] == instruction.d() as usize)
             .then_some(function)
     }
 
@@ -135,8 +135,11 @@ impl<'c> Survey<'c> {
     }
 
     fn mark_jumps(&mut self) {
-        let mut calls =
-            self.instructions.iter().filter(|(_, found)| found.is_some_and(|found| found.op == Op::Call)).peekable();
+        let mut calls = self
+            .instructions
+            .iter()
+            .filter(|(_, found)| found.is_some_and(|found| found.op == Opcode::Call))
+            .peekable();
         for &(pc, instruction) in &self.notable {
             let Some((operand, target)) = instruction.op.jump_operand().zip(instruction.target(pc)) else { continue };
             let mut after_next_call = || {
@@ -145,7 +148,7 @@ impl<'c> Survey<'c> {
             };
             if operand.kind == OperandKind::AfterCall && after_next_call() == Some(target) {
                 self.plain_fast_calls.push(pc);
-            } else if instruction.op != Op::LoadB || instruction.c() != 0 {
+            } else if instruction.op != Opcode::LoadB || instruction.c() != 0 {
                 Self::want_label(&mut self.marks, target);
             }
         }
@@ -162,7 +165,7 @@ impl<'c> Survey<'c> {
 
     fn follow_feedback(&mut self) {
         let calls: Vec<_> = (self.notable.iter().copied())
-            .filter(|(_, call)| call.op == Op::CallFb && call.aux != FeedbackSlot::SEALED)
+            .filter(|(_, call)| call.op == Opcode::CallFb && call.aux != FeedbackSlot::SEALED)
             .map(|(pc, call)| (call.aux, FeedbackSlot::CallTarget(pc as u32)))
             .collect();
         self.implied_feedback = calls.iter().copied().eq((0..).zip(self.proto.feedback.iter().copied()));
@@ -180,7 +183,7 @@ impl<'c> Survey<'c> {
         let names = proto.debug.as_ref().map(|debug| debug.upvalues.len());
         let types = self.types.map(|types| types.upvalues.len()).filter(|&count| count > 0);
         self.upvalues_needed = self.upvalues_needed.max(names.unwrap_or(0)).max(types.unwrap_or(0));
-        let prologues = self.notable.iter().filter(|(_, instruction)| instruction.op == Op::PrepVarargs).count();
+        let prologues = self.notable.iter().filter(|(_, instruction)| instruction.op == Opcode::PrepVarargs).count();
         self.verbatim = self.stack_needed > proto.stack_size.into()
             || self.upvalues_needed > proto.upvalues.into()
             || names.into_iter().chain(types).any(|count| count != usize::from(proto.upvalues))
@@ -190,7 +193,7 @@ impl<'c> Survey<'c> {
         self.implied_prologue = proto.vararg
             && !self.verbatim
             && prologues == 1
-            && proto.code[0] == Instruction::abc(Op::PrepVarargs, proto.parameters, 0, 0).word
+            && proto.code[0] == Instruction::abc(Opcode::PrepVarargs, proto.parameters, 0, 0).word
             && (first_line.is_none() || first_line == self.line)
             && self.marks[0] == Mark::Boundary
             && locals.iter().chain(&ranges).all(|stretch| stretch.start > 0 && stretch.end > 0);

@@ -1,7 +1,7 @@
 //! What editors are told. In these sources `¦` is the cursor, and `«»` are around the names that it should lead to.
 
 use lasm_base::Span;
-use lasm_lang::Options;
+use lasm_lang::AssembleOptions;
 use lasm_lang::analysis::{Analysis, Kind};
 
 use crate::support::{Memory, assert_has};
@@ -9,7 +9,7 @@ use crate::support::{Memory, assert_has};
 fn analysed(marked: &str) -> (Analysis, u32) {
     let source = marked.replace(['«', '»'], "");
     let offset = source.find('¦').unwrap() as u32;
-    (Analysis::new("a.lasm", source.replace('¦', ""), &Options::default()).unwrap(), offset)
+    (Analysis::new("a.lasm", source.replace('¦', ""), &AssembleOptions::default()).unwrap(), offset)
 }
 
 #[track_caller]
@@ -26,7 +26,7 @@ fn links(marked: &str) {
 fn hover(marked: &str) -> String {
     let (analysis, offset) = analysed(marked);
     analysis
-        .hover(offset, &Options::default())
+        .hover(offset, &AssembleOptions::default())
         .map_or(String::new(), |(_, found)| format!("{}|{}", found.code, found.markdown))
 }
 
@@ -46,7 +46,7 @@ fn signature(marked: &str) -> Option<String> {
 fn renamed(marked: &str, new_name: &str) -> Result<usize, String> {
     let (analysis, offset) = analysed(marked);
     analysis
-        .rename(0, offset, new_name, &Options::default())
+        .rename(0, offset, new_name, &AssembleOptions::default())
         .map(|places| places.len())
         .map_err(|refusal| refusal.to_string())
 }
@@ -82,7 +82,7 @@ fn special_words_and_registers_are_not_names() {
 #[test]
 fn names_lead_into_included_files() {
     let files = Memory([("lib/b.lasm", "-- Says hello.\nmacro hello!() end")].into());
-    let mut options = Options::default();
+    let mut options = AssembleOptions::default();
     options.files = Some(&files);
     let source = "@![include('lib/b.lasm')] function f() hello!; end";
     let analysis = Analysis::new("a.lasm", source, &options).unwrap();
@@ -208,7 +208,7 @@ fn keywords_are_coloured_by_the_part_that_they_play() {
 fn no_question_fails_on_any_part_of_a_source() {
     let source = "@![include('x')] let é: any = {'😀', k = <1, 2>}; --[[ c ]] macro m!(a: label) JUMP a; end\n@[cold]
         function f(p, ...): nil l: m! l; if (é) then @[line(1)] for i = 1, 2 do LOADK p, nan(i) .. _G.a; end else end end";
-    let options = Options::default();
+    let options = AssembleOptions::default();
     for (cut, _) in source.char_indices() {
         for part in [&source[..cut], &source[cut..]] {
             let analysis = Analysis::new("a", part, &options).unwrap();

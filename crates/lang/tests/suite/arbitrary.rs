@@ -131,7 +131,7 @@ impl Maker {
         if self.wild() {
             return proto.code.push(self.rng.u32(..));
         }
-        let op = std::iter::repeat_with(|| *self.rng.choice(Op::ALL).unwrap())
+        let op = std::iter::repeat_with(|| *self.rng.choice(Opcode::ALL).unwrap())
             .find(|op| op.versions().contains(&self.version));
         let mut instruction = Instruction::new(op.unwrap());
         for operand in instruction.op.operands() {
@@ -183,7 +183,7 @@ impl Maker {
         }
         proto.children = self.some(index, |maker| maker.index(index));
         if proto.vararg && !self.wild() {
-            Instruction::abc(Op::PrepVarargs, proto.parameters, 0, 0).append_to(&mut proto.code);
+            Instruction::abc(Opcode::PrepVarargs, proto.parameters, 0, 0).append_to(&mut proto.code);
         }
         self.some(16, |maker| maker.instruction(&mut proto));
         let words = proto.code.len();

@@ -1,7 +1,7 @@
 //! Mistakes: each is found in one run, said once, and put in the right place.
 
 use lasm_base::Location;
-use lasm_lang::{Diagnostics, Options, assemble};
+use lasm_lang::{AssembleOptions, Diagnostics, assemble};
 
 use crate::support::*;
 
@@ -11,7 +11,7 @@ fn lines(diagnostics: &Diagnostics) -> Vec<u32> {
 
 #[track_caller]
 fn warnings(source: &str) -> Vec<&'static str> {
-    build_with(source, &Options::default()).warnings.iter().map(|warning| warning.code.unwrap()).collect()
+    build_with(source, &AssembleOptions::default()).warnings.iter().map(|warning| warning.code.unwrap()).collect()
 }
 
 #[test]
@@ -107,7 +107,7 @@ fn nothing_is_truncated() {
 
 #[test]
 fn a_legacy_code_page_is_fine_in_comments_only() {
-    assert!(assemble("a", b"function main() RETURN R0, 0; end -- caf\xE9", &Options::default()).is_ok());
+    assert!(assemble("a", b"function main() RETURN R0, 0; end -- caf\xE9", &AssembleOptions::default()).is_ok());
     for source in [&b"function main() LOADK R0, 'caf\xE9'; end"[..], b"function caf\xE9() end"] {
         assert_has(&assemble("a", source, &unverified()).unwrap_err().to_string(), &["a:1:", "legacy code page"]);
     }
@@ -133,7 +133,7 @@ fn likely_slips_draw_a_warning_that_can_be_allowed() {
         for places in [[&outer, "", ""], ["", &inner, ""], ["", "", &inner]] {
             assert_eq!(warnings(&program(places)), [""; 0], "{places:?}");
         }
-        let mut options = Options::default();
+        let mut options = AssembleOptions::default();
         options.deny_warnings = true;
         assert_eq!(errors_with(&program(["", "", ""]), &options)[0].code, Some(code));
     }
@@ -146,8 +146,10 @@ fn likely_slips_draw_a_warning_that_can_be_allowed() {
 
 #[test]
 fn a_finding_of_the_verifier_points_through_the_macro() {
-    let errors =
-        errors_with("macro m!()\nCAPTURE VAL, R0;\nend function main(a)\nm!;\nRETURN R0, 0; end", &Options::default());
+    let errors = errors_with(
+        "macro m!()\nCAPTURE VAL, R0;\nend function main(a)\nm!;\nRETURN R0, 0; end",
+        &AssembleOptions::default(),
+    );
     assert_has(&errors.to_string(), &["test.lasm:2:1: error[", "test.lasm:4:1: note: in this call of `m!`"]);
 }
 
@@ -157,7 +159,7 @@ fn a_mistake_in_one_function_hides_no_finding_in_another_and_causes_none() {
         function spoiled() LOADN R0, bad; RETURN R0, 1; end
         function unsound() NOP; end
         function main() NEWCLOSURE R0, spoiled; LOADN R1, 0.5; RETURN R0, 2; end";
-    assert_eq!(lines(&errors_with(source, &Options::default())), [1, 3, 4]);
+    assert_eq!(lines(&errors_with(source, &AssembleOptions::default())), [1, 3, 4]);
 }
 
 #[test]
@@ -172,7 +174,7 @@ fn no_prefix_or_garbling_of_a_program_panics() {
             let at = rng.usize(..garbled.len());
             garbled[at] = rng.choice(&words).unwrap();
         }
-        if let Err(errors) = assemble("a", garbled.concat(), &Options::default()) {
+        if let Err(errors) = assemble("a", garbled.concat(), &AssembleOptions::default()) {
             assert!(errors.has_errors(), "round {round} fails without a reason");
         }
     }

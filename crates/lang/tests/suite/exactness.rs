@@ -1,6 +1,6 @@
 //! Every chunk that decodes comes back byte for byte, through the writer and through text.
 
-use lasm_lang::{Options, assemble, disassemble};
+use lasm_lang::{AssembleOptions, assemble, disassemble};
 use lasm_luau::{Constant, Proto, Version, read, write};
 
 use crate::arbitrary;
@@ -30,7 +30,7 @@ fn the_output_of_every_compiler_comes_back_verified_and_in_silence() {
     for (name, bytes) in compiled_chunks() {
         let chunk = read(&bytes).unwrap();
         assert_eq!(format!("v{}", chunk.version), name.split('-').next().unwrap());
-        let built = build_with(&disassemble(&chunk), &Options::default());
+        let built = build_with(&disassemble(&chunk), &AssembleOptions::default());
         assert_eq!(built.bytes, bytes, "{name}");
         assert!(built.warnings.iter().all(|warning| warning.code == Some("experimental-class")), "{}", built.warnings);
     }

@@ -1,10 +1,10 @@
 use std::collections::HashMap;
 
-use lasm_lang::{Assembly, Diagnostics, Files, Listing, Options, assemble};
+use lasm_lang::{AssembleOptions, Assembly, Diagnostics, Files, Listing, assemble};
 use lasm_luau::Chunk;
 
-pub(crate) fn unverified() -> Options<'static> {
-    let mut options = Options::default();
+pub(crate) fn unverified() -> AssembleOptions<'static> {
+    let mut options = AssembleOptions::default();
     options.verify = false;
     options
 }
@@ -15,7 +15,7 @@ pub(crate) fn in_main(body: &str) -> String {
 }
 
 #[track_caller]
-pub(crate) fn build_with(source: &str, options: &Options) -> Assembly {
+pub(crate) fn build_with(source: &str, options: &AssembleOptions) -> Assembly {
     assemble("test.lasm", source, options).unwrap_or_else(|errors| panic!("{errors}"))
 }
 
@@ -26,7 +26,7 @@ pub(crate) fn build(source: &str) -> Chunk {
 }
 
 #[track_caller]
-pub(crate) fn errors_with(source: &str, options: &Options) -> Diagnostics {
+pub(crate) fn errors_with(source: &str, options: &AssembleOptions) -> Diagnostics {
     assemble("test.lasm", source, options).map(|built| built.warnings).expect_err("it should be refused")
 }
 

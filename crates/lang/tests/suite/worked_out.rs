@@ -38,7 +38,7 @@ fn the_version_is_the_lowest_that_holds_the_program() {
 fn the_target_overrides_the_source_and_drops_only_hints() {
     let source = "@![version(13), userdata('V')] function f(a: V) @[type(a, 'V')] RETURN a, 1; end @[cost(5)] function main() RETURN R0, 0; end";
     for version in Version::all() {
-        let mut options = lasm_lang::Options::default();
+        let mut options = lasm_lang::AssembleOptions::default();
         options.target_version = Some(version);
         let chunk = lasm_luau::read(&build_with(source, &options).bytes).unwrap();
         assert_eq!((chunk.version, chunk.protos[0].types.is_some()), (version, version.has_types()));

@@ -1,7 +1,7 @@
 //! A function's new code, and the way from each old position to the new one.
 
 use crate::code::Instruction;
-use crate::instructions::Op;
+use crate::instructions::Opcode;
 use crate::layout::{CodeBuilder, LaidOut};
 use crate::lines::Lines;
 use crate::model::{FeedbackSlot, Proto};
@@ -62,8 +62,8 @@ impl Emitter {
 
     pub(super) fn load_constant(&mut self, register: u8, slot: u32) {
         self.push(match i16::try_from(slot) {
-            Ok(slot) => Instruction::abc(Op::LoadK, register, 0, 0).with(Field::D, slot.into()),
-            Err(_) => Instruction { aux: slot, ..Instruction::abc(Op::LoadKx, register, 0, 0) },
+            Ok(slot) => Instruction::abc(Opcode::LoadK, register, 0, 0).with(Field::D, slot.into()),
+            Err(_) => Instruction { aux: slot, ..Instruction::abc(Opcode::LoadKx, register, 0, 0) },
         });
     }
 

@@ -8,7 +8,7 @@ use std::collections::{BTreeMap, HashMap};
 use super::emit::Emitter;
 use super::pool::Pool;
 use crate::code::{Instruction, predicted_slot};
-use crate::instructions::Op;
+use crate::instructions::Opcode;
 use crate::model::Proto;
 use crate::operands::Field;
 use crate::version::Version;
@@ -19,12 +19,12 @@ const MAX_HOPS: usize = 3;
 /// The registers from a loop's first that [`choose_iterator`] uses.
 const PREAMBLE_REGISTERS: u8 = 7;
 
-pub(super) fn is_part(op: Op) -> bool {
-    is_start(op) || matches!(op, Op::ForGLoop | Op::ForGLoopNext | Op::ForGLoopInext)
+pub(super) fn is_part(op: Opcode) -> bool {
+    is_start(op) || matches!(op, Opcode::ForGLoop | Opcode::ForGLoopNext | Opcode::ForGLoopInext)
 }
 
-fn is_start(op: Op) -> bool {
-    matches!(op, Op::ForGPrep | Op::ForGPrepNext | Op::ForGPrepInext)
+fn is_start(op: Opcode) -> bool {
+    matches!(op, Opcode::ForGPrep | Opcode::ForGPrepNext | Opcode::ForGPrepInext)
 }
 
 /// The loops of a function.
@@ -34,7 +34,7 @@ pub(super) struct Loops<'a> {
     /// The instructions that end loops, by their first register and their position.
     ends: BTreeMap<(u8, usize), Instruction>,
     /// By the position of a loop's end: the kind of instruction that starts it, or `FORGPREP` if there are several.
-    starts: HashMap<usize, Op>,
+    starts: HashMap<usize, Opcode>,
     /// The same for the loops that are only jumped into.
     entries_are_plain: HashMap<usize, bool>,
 }
@@ -53,13 +53,13 @@ impl<'a> Loops<'a> {
             let Some(start) = instruction.filter(|instruction| is_start(instruction.op)) else { continue };
             if let Some((end, _)) = loops.end_of(start, pc) {
                 let kind = loops.starts.entry(end).or_insert(start.op);
-                *kind = if *kind == start.op { start.op } else { Op::ForGPrep };
+                *kind = if *kind == start.op { start.op } else { Opcode::ForGPrep };
             }
         }
         for (pc, instruction) in proto.instructions(version).filter(|_| version <= Version::V2) {
             let Some(jump) = instruction else { continue };
             if let Some((end, _)) = loops.entered_by(jump, pc) {
-                *loops.entries_are_plain.entry(end).or_insert(true) &= jump.op == Op::Jump && pc < end;
+                *loops.entries_are_plain.entry(end).or_insert(true) &= jump.op == Opcode::Jump && pc < end;
             }
         }
         loops
@@ -75,20 +75,20 @@ impl<'a> Loops<'a> {
         pool: &mut Pool,
     ) -> Result<bool, String> {
         let new = match old.op {
-            Op::ForGPrep if target <= Version::V2 => {
+            Opcode::ForGPrep if target <= Version::V2 => {
                 choose_iterator(old.a(), old.target(pc), out, pool)?;
-                Instruction::new(Op::Jump)
+                Instruction::new(Opcode::Jump)
             }
             op if is_part(op) && target <= Version::V2 => self.old_form(old, pc),
             // Starting a loop over a function changes nothing, so it may be done in every round.
-            Op::ForGLoop if !self.starts.contains_key(&pc) && !self.has_plain_entries(pc) => {
-                let start = out.jump_forward(on_base(Op::ForGPrep, old));
+            Opcode::ForGLoop if !self.starts.contains_key(&pc) && !self.has_plain_entries(pc) => {
+                let start = out.jump_forward(on_base(Opcode::ForGPrep, old));
                 out.land(start);
                 old
             }
             op if is_part(op) => new_form(old),
-            Op::Jump if self.version <= Version::V2 && target > Version::V2 => match self.entered_by(old, pc) {
-                Some((at, end)) if self.has_plain_entries(at) => on_base(Op::ForGPrep, end),
+            Opcode::Jump if self.version <= Version::V2 && target > Version::V2 => match self.entered_by(old, pc) {
+                Some((at, end)) if self.has_plain_entries(at) => on_base(Opcode::ForGPrep, end),
                 _ => return Ok(false),
             },
             _ => return Ok(false),
@@ -99,32 +99,32 @@ impl<'a> Loops<'a> {
 
     fn old_form(&self, old: Instruction, pc: usize) -> Instruction {
         match old.op {
-            Op::ForGLoop => match self.special_end(old, pc) {
+            Opcode::ForGLoop => match self.special_end(old, pc) {
                 Some(op) => on_base(op, old),
-                None => on_base(Op::ForGLoop, old).with(Field::AUX, old.get(Field::AUX_BYTE0)),
+                None => on_base(Opcode::ForGLoop, old).with(Field::AUX, old.get(Field::AUX_BYTE0)),
             },
             // An old FORGLOOP would hand the iterator that these set up to the generator.
-            Op::ForGPrepNext | Op::ForGPrepInext => match self.end_of(old, pc) {
-                Some((at, end)) if end.op != Op::ForGLoop || self.special_end(end, at).is_some() => old,
-                _ => Instruction::new(Op::Jump),
+            Opcode::ForGPrepNext | Opcode::ForGPrepInext => match self.end_of(old, pc) {
+                Some((at, end)) if end.op != Opcode::ForGLoop || self.special_end(end, at).is_some() => old,
+                _ => Instruction::new(Opcode::Jump),
             },
             _ => old,
         }
     }
 
     /// The old instruction for `pairs` or `ipairs` that can stand for the `FORGLOOP` at `pc`.
-    fn special_end(&self, end: Instruction, pc: usize) -> Option<Op> {
+    fn special_end(&self, end: Instruction, pc: usize) -> Option<Opcode> {
         match (self.starts.get(&pc)?, end.get(Field::AUX_BIT31), end.get(Field::AUX_BYTE0)) {
-            (Op::ForGPrepNext, 0, ..=2) => Some(Op::ForGLoopNext),
-            (Op::ForGPrepInext, 1, ..=2) => Some(Op::ForGLoopInext),
+            (Opcode::ForGPrepNext, 0, ..=2) => Some(Opcode::ForGLoopNext),
+            (Opcode::ForGPrepInext, 1, ..=2) => Some(Opcode::ForGLoopInext),
             _ => None,
         }
     }
 
     /// The `FORGLOOP` that the jump at `pc` leads to from outside its loop, if nothing starts that loop.
     fn entered_by(&self, jump: Instruction, pc: usize) -> Option<(usize, Instruction)> {
-        let (at, end) = self.destination(jump, pc).filter(|(_, end)| end.op == Op::ForGLoop)?;
-        let (first, _) = self.follow(end.target(at)?, |op| op == Op::JumpX, 1)?;
+        let (at, end) = self.destination(jump, pc).filter(|(_, end)| end.op == Opcode::ForGLoop)?;
+        let (first, _) = self.follow(end.target(at)?, |op| op == Opcode::JumpX, 1)?;
         (!(first..=at).contains(&pc) && !self.starts.contains_key(&at)).then_some((at, end))
     }
 
@@ -141,10 +141,10 @@ impl<'a> Loops<'a> {
 
     /// The first instruction other than a plain jump that the one at `pc` leads to.
     fn destination(&self, jump: Instruction, pc: usize) -> Option<(usize, Instruction)> {
-        self.follow(jump.target(pc)?, |op| matches!(op, Op::Jump | Op::JumpX), MAX_HOPS)
+        self.follow(jump.target(pc)?, |op| matches!(op, Opcode::Jump | Opcode::JumpX), MAX_HOPS)
     }
 
-    fn follow(&self, pc: i64, passes: fn(Op) -> bool, hops: usize) -> Option<(usize, Instruction)> {
+    fn follow(&self, pc: i64, passes: fn(Opcode) -> bool, hops: usize) -> Option<(usize, Instruction)> {
         let pc = usize::try_from(pc).ok()?;
         match Instruction::decode(self.code, pc, self.version)? {
             jump if hops > 0 && passes(jump.op) => self.follow(jump.target(pc)?, passes, hops - 1),
@@ -154,16 +154,16 @@ impl<'a> Loops<'a> {
 }
 
 fn new_form(old: Instruction) -> Instruction {
-    let with_two_variables = on_base(Op::ForGLoop, old).with(Field::AUX, 2);
+    let with_two_variables = on_base(Opcode::ForGLoop, old).with(Field::AUX, 2);
     match old.op {
-        Op::ForGLoopNext => with_two_variables,
-        Op::ForGLoopInext => with_two_variables.with(Field::AUX_BIT31, 1),
+        Opcode::ForGLoopNext => with_two_variables,
+        Opcode::ForGLoopInext => with_two_variables.with(Field::AUX_BIT31, 1),
         _ => old,
     }
 }
 
 /// An instruction of kind `op` for the same loop as `part`.
-fn on_base(op: Op, part: Instruction) -> Instruction {
+fn on_base(op: Opcode, part: Instruction) -> Instruction {
     Instruction::abc(op, part.a(), 0, 0)
 }
 
@@ -188,29 +188,29 @@ fn choose_iterator(base: u8, end: Option<i64>, out: &mut Emitter, pool: &mut Poo
     let mut code = Preamble { out, pool };
 
     code.call(meta, "type", generator, None);
-    let is_function = code.comparison(Op::JumpIfEqK, meta, "function");
+    let is_function = code.comparison(Opcode::JumpIfEqK, meta, "function");
     code.out.jump(is_function, end);
 
     code.call(meta, "getmetatable", generator, None);
     code.call(field, "type", meta, None);
-    let is_not_table = code.comparison(Op::JumpIfNotEqK, field, "table");
+    let is_not_table = code.comparison(Opcode::JumpIfNotEqK, field, "table");
     let no_metatable = code.out.jump_forward(is_not_table);
 
     code.call(field, "rawget", meta, Some("__iter"));
-    let no_iter = code.out.jump_forward(Instruction::abc(Op::JumpIfNot, field, 0, 0));
+    let no_iter = code.out.jump_forward(Instruction::abc(Opcode::JumpIfNot, field, 0, 0));
     code.copy(field + 1, generator);
-    code.out.push(Instruction::abc(Op::Call, field, 2, 4));
+    code.out.push(Instruction::abc(Opcode::Call, field, 2, 4));
     (0..3).for_each(|index| code.copy(generator + index, field + index));
-    code.out.jump(Instruction::new(Op::Jump), end);
+    code.out.jump(Instruction::new(Opcode::Jump), end);
 
     code.out.land(no_iter);
     code.call(field, "rawget", meta, Some("__call"));
-    code.out.jump(Instruction::abc(Op::JumpIf, field, 0, 0), end);
+    code.out.jump(Instruction::abc(Opcode::JumpIf, field, 0, 0), end);
 
     code.out.land(no_metatable);
     code.copy(state, generator);
     code.global(generator, "next");
-    code.out.push(Instruction::abc(Op::LoadNil, control, 0, 0));
+    code.out.push(Instruction::abc(Opcode::LoadNil, control, 0, 0));
     Ok(())
 }
 
@@ -221,11 +221,11 @@ struct Preamble<'a, 'p> {
 
 impl Preamble<'_, '_> {
     fn copy(&mut self, target: u8, source: u8) {
-        self.out.push(Instruction::abc(Op::Move, target, source, 0));
+        self.out.push(Instruction::abc(Opcode::Move, target, source, 0));
     }
 
     fn global(&mut self, target: u8, name: &'static str) {
-        let load = Instruction::abc(Op::GetGlobal, target, 0, predicted_slot(name.as_bytes()));
+        let load = Instruction::abc(Opcode::GetGlobal, target, 0, predicted_slot(name.as_bytes()));
         self.out.push(load.with(Field::AUX, self.pool.slot_of_text(name).into()));
     }
 
@@ -236,10 +236,10 @@ impl Preamble<'_, '_> {
         if let Some(text) = second {
             self.out.load_constant(target + 2, self.pool.slot_of_text(text));
         }
-        self.out.push(Instruction::abc(Op::Call, target, 2 + u8::from(second.is_some()), 2));
+        self.out.push(Instruction::abc(Opcode::Call, target, 2 + u8::from(second.is_some()), 2));
     }
 
-    fn comparison(&mut self, op: Op, register: u8, text: &'static str) -> Instruction {
+    fn comparison(&mut self, op: Opcode, register: u8, text: &'static str) -> Instruction {
         Instruction::abc(op, register, 0, 0).with(Field::AUX, self.pool.slot_of_text(text).into())
     }
 }

@@ -5,7 +5,7 @@ use super::loops::{self, Loops};
 use super::pool::Pool;
 use crate::code::{Instruction, predicted_slot};
 use crate::constant::Constant;
-use crate::instructions::Op;
+use crate::instructions::Opcode;
 use crate::limits::MAX_ADDED_INSTRUCTIONS;
 use crate::model::Proto;
 use crate::operands::{Field, OperandKind};
@@ -66,31 +66,36 @@ impl Rewriter<'_, '_> {
         let (a, b, c) = (old.a(), old.b(), old.c());
         match old.op {
             _ if self.can_stay(old) => self.out.jump(old, label),
-            Op::DupTable => self.fill_template(old)?,
+            Opcode::DupTable => self.fill_template(old)?,
             _ if old.constant().is_some_and(|slot| self.pool.has_lost_values(slot)) => {
                 return Err(format!("{} of a table with values needs version {}", old.op.name(), Version::V7));
             }
             // The code after a fast call does the same work, only slower.
             op if op.jump_operand().is_some_and(|operand| operand.kind == OperandKind::AfterCall) => {}
-            Op::CallFb => self.out.push(Instruction::abc(Op::Call, a, b, c)),
-            Op::GetUdataKs => self.plain_field(Op::GetTableKs, old),
-            Op::SetUdataKs => self.plain_field(Op::SetTableKs, old),
-            Op::NameCallUdata => self.plain_field(Op::NameCall, old),
-            Op::SubRk | Op::DivRk => {
+            Opcode::CallFb => self.out.push(Instruction::abc(Opcode::Call, a, b, c)),
+            Opcode::GetUdataKs => self.plain_field(Opcode::GetTableKs, old),
+            Opcode::SetUdataKs => self.plain_field(Opcode::SetTableKs, old),
+            Opcode::NameCallUdata => self.plain_field(Opcode::NameCall, old),
+            Opcode::SubRk | Opcode::DivRk => {
                 // The target register may be shared with a closure, so it serves only when no other is left.
                 let left = self.spare(0).or_else(|full| if a == c { Err(full) } else { Ok(a) })?;
                 self.out.load_constant(left, b.into());
-                self.out.push(Instruction::abc(if old.op == Op::SubRk { Op::Sub } else { Op::Div }, a, left, c));
+                self.out.push(Instruction::abc(
+                    if old.op == Opcode::SubRk { Opcode::Sub } else { Opcode::Div },
+                    a,
+                    left,
+                    c,
+                ));
             }
-            Op::JumpIfEqK | Op::JumpIfNotEqK => self.out.jump(self.new_comparison(old)?, label),
-            Op::JumpXEqKNil | Op::JumpXEqKB | Op::JumpXEqKN | Op::JumpXEqKS => {
+            Opcode::JumpIfEqK | Opcode::JumpIfNotEqK => self.out.jump(self.new_comparison(old)?, label),
+            Opcode::JumpXEqKNil | Opcode::JumpXEqKB | Opcode::JumpXEqKN | Opcode::JumpXEqKS => {
                 let comparison = self.old_comparison(old);
                 self.out.jump(comparison, label);
             }
             op => {
                 let feature = match op {
-                    Op::IDiv | Op::IDivK => "floor division",
-                    Op::NewClassMember => "a class",
+                    Opcode::IDiv | Opcode::IDivK => "floor division",
+                    Opcode::NewClassMember => "a class",
                     _ => "the instruction",
                 };
                 return Err(format!("{feature} ({}) needs version {}", op.name(), op.versions().start()));
@@ -104,7 +109,7 @@ impl Rewriter<'_, '_> {
         if register < u8::MAX { Ok(register) } else { Err("it has no register to spare".to_owned()) }
     }
 
-    fn plain_field(&mut self, op: Op, old: Instruction) {
+    fn plain_field(&mut self, op: Opcode, old: Instruction) {
         let key = old.get(Field::AUX_LOW16);
         self.out.push(Instruction::abc(op, old.a(), old.b(), old.c()).with(Field::AUX, key));
     }
@@ -116,12 +121,12 @@ impl Rewriter<'_, '_> {
         for &(key_slot, value_slot) in self.pool.lost_values(copy.d().into()) {
             self.out.load_constant(value, value_slot);
             if let Some(text) = self.pool.text(key_slot) {
-                let store = Instruction::abc(Op::SetTableKs, value, table, predicted_slot(text));
+                let store = Instruction::abc(Opcode::SetTableKs, value, table, predicted_slot(text));
                 self.out.push(store.with(Field::AUX, key_slot.into()));
             } else {
                 let key = self.spare(1)?;
                 self.out.load_constant(key, key_slot);
-                self.out.push(Instruction::abc(Op::SetTable, value, table, key));
+                self.out.push(Instruction::abc(Opcode::SetTable, value, table, key));
             }
         }
         Ok(())
@@ -131,23 +136,23 @@ impl Rewriter<'_, '_> {
         let slot = i64::from(old.aux);
         let fits = Field::AUX_LOW24.range().contains(&slot);
         let (op, operand) = match self.pool.get(slot) {
-            Some(Constant::Nil) => (Op::JumpXEqKNil, 0),
-            Some(&Constant::Boolean(value @ (0 | 1))) => (Op::JumpXEqKB, value.into()),
-            Some(Constant::Number(_)) if fits => (Op::JumpXEqKN, slot),
-            Some(Constant::String(_)) if fits => (Op::JumpXEqKS, slot),
+            Some(Constant::Nil) => (Opcode::JumpXEqKNil, 0),
+            Some(&Constant::Boolean(value @ (0 | 1))) => (Opcode::JumpXEqKB, value.into()),
+            Some(Constant::Number(_)) if fits => (Opcode::JumpXEqKN, slot),
+            Some(Constant::String(_)) if fits => (Opcode::JumpXEqKS, slot),
             _ => return Err(format!("{} has no counterpart for constant {slot}", old.op.name())),
         };
-        let negated = old.op == Op::JumpIfNotEqK;
+        let negated = old.op == Opcode::JumpIfNotEqK;
         Ok(Instruction::abc(op, old.a(), 0, 0).with(Field::AUX, operand).with(Field::AUX_BIT31, negated.into()))
     }
 
     fn old_comparison(&mut self, new: Instruction) -> Instruction {
         let slot = match new.op {
-            Op::JumpXEqKNil => self.pool.slot_of(Constant::Nil).into(),
-            Op::JumpXEqKB => self.pool.slot_of(Constant::Boolean(new.get(Field::AUX_BIT0) as u8)).into(),
+            Opcode::JumpXEqKNil => self.pool.slot_of(Constant::Nil).into(),
+            Opcode::JumpXEqKB => self.pool.slot_of(Constant::Boolean(new.get(Field::AUX_BIT0) as u8)).into(),
             _ => new.get(Field::AUX_LOW24),
         };
-        let op = if new.get(Field::AUX_BIT31) == 0 { Op::JumpIfEqK } else { Op::JumpIfNotEqK };
+        let op = if new.get(Field::AUX_BIT31) == 0 { Opcode::JumpIfEqK } else { Opcode::JumpIfNotEqK };
         Instruction::abc(op, new.a(), 0, 0).with(Field::AUX, slot)
     }
 }

@@ -5,7 +5,7 @@ use super::function::Function;
 use super::rules::Rule;
 use crate::code::Instruction;
 use crate::constant::Constant;
-use crate::instructions::Op;
+use crate::instructions::Opcode;
 use crate::operands::ConstantKind;
 
 /// What each function checked so far can change behind the back of other code. A function comes after those that it
@@ -71,13 +71,13 @@ impl Checker<'_, '_> {
             next += instruction.map_or(1, |instruction| instruction.op.words());
             let Some(instruction) = instruction else { continue };
             match instruction.op {
-                Op::NewClosure | Op::DupClosure => next += self.closure(pc, instruction),
-                Op::Capture => {
+                Opcode::NewClosure | Opcode::DupClosure => next += self.closure(pc, instruction),
+                Opcode::Capture => {
                     self.has_sound_shape = false;
                     self.report.add(Rule::CaptureCount, function.at(pc), format_args!("CAPTURE follows no closure"));
                 }
-                Op::SetUpval => self.assign(instruction.b(), function.at(pc)),
-                Op::LoadK | Op::LoadKx | Op::AndK | Op::OrK | Op::FastCall2K => {
+                Opcode::SetUpval => self.assign(instruction.b(), function.at(pc)),
+                Opcode::LoadK | Opcode::LoadKx | Opcode::AndK | Opcode::OrK | Opcode::FastCall2K => {
                     self.bare_use(function.constant_of(instruction), function.at(pc));
                 }
                 _ => {}
@@ -106,10 +106,11 @@ impl Checker<'_, '_> {
     /// Returns how many captures follow.
     fn closure(&mut self, pc: usize, instruction: Instruction) -> usize {
         let (function, name) = (self.function, instruction.op.name());
-        let captures = (pc + 1..).map_while(|at| Some((at, function.decode(at).filter(|it| it.op == Op::Capture)?)));
+        let captures =
+            (pc + 1..).map_while(|at| Some((at, function.decode(at).filter(|it| it.op == Opcode::Capture)?)));
         let given = captures.clone().count();
         let child = function.proto.closure_made_by(instruction);
-        if child.is_none() && instruction.op == Op::NewClosure {
+        if child.is_none() && instruction.op == Opcode::NewClosure {
             let (slot, children) = (instruction.d(), count(function.proto.children.len(), "child function"));
             let message = format_args!("NEWCLOSURE uses child {slot}, but the function has {children}");
             self.report.add(Rule::MissingFunction, function.at(pc), message);
@@ -132,7 +133,7 @@ impl Checker<'_, '_> {
         given
     }
 
-    fn capture(&mut self, pc: usize, capture: Instruction, maker: Op, assignment: Option<Place>) {
+    fn capture(&mut self, pc: usize, capture: Instruction, maker: Opcode, assignment: Option<Place>) {
         let (place, source) = (self.function.at(pc), capture.b());
         match (capture.a(), assignment) {
             (Instruction::CAPTURE_VALUE, Some(assignment)) => {
@@ -141,7 +142,7 @@ impl Checker<'_, '_> {
                     .add(Rule::UpvalueByValue, assignment, message)
                     .related(place, format_args!("R{source} is captured by value here"));
             }
-            (Instruction::CAPTURE_REFERENCE, _) if maker == Op::DupClosure => {
+            (Instruction::CAPTURE_REFERENCE, _) if maker == Opcode::DupClosure => {
                 self.report.add(Rule::CaptureKind, place, format_args!("DUPCLOSURE cannot capture by reference"));
             }
             (Instruction::CAPTURE_UPVALUE, Some(assignment)) => self.assign(source, assignment),

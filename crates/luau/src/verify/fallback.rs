@@ -4,7 +4,7 @@ use super::function::Function;
 use crate::builtins::{builtin_id, builtin_path};
 use crate::code::{Instruction, Instructions};
 use crate::constant::Constant;
-use crate::instructions::Op;
+use crate::instructions::Opcode;
 
 /// A host can tell the compiler to take any function for this one.
 const VECTOR_CONSTRUCTOR: u8 = 54;
@@ -13,14 +13,14 @@ const VECTOR_CONSTRUCTOR: u8 = 54;
 pub(super) fn disagreement(function: Function<'_>, pc: usize, fast: Instruction) -> Option<(usize, &'static str)> {
     let (at, call) = function.call_of(pc, fast);
     let (base, id) = (usize::from(call?.a()), fast.a());
-    let path = builtin_path(id).filter(|_| fast.op != Op::FastPcall && id != VECTOR_CONSTRUCTOR)?;
+    let path = builtin_path(id).filter(|_| fast.op != Opcode::FastPcall && id != VECTOR_CONSTRUCTOR)?;
     Instructions::new(&function.proto.code[pc..at], function.chunk.version).find_map(|(offset, load)| {
         let load = load?;
         let what = match (load.op, usize::from(load.a()).checked_sub(base)?) {
-            (Op::GetImport, 0) if is_another_builtin(function, load, (path, id)) => "function",
-            (Op::LoadK | Op::LoadKx | Op::LoadN, 2) if fast.op == Op::FastCall2K => {
+            (Opcode::GetImport, 0) if is_another_builtin(function, load, (path, id)) => "function",
+            (Opcode::LoadK | Opcode::LoadKx | Opcode::LoadN, 2) if fast.op == Opcode::FastCall2K => {
                 let number = Constant::Number(load.d().into());
-                let loaded = if load.op == Op::LoadN { &number } else { function.constant_of(load)? };
+                let loaded = if load.op == Opcode::LoadN { &number } else { function.constant_of(load)? };
                 (function.constant_of(fast)? != loaded).then_some("second argument")?
             }
             _ => return None,

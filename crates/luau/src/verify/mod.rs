@@ -32,10 +32,10 @@ use crate::model::Chunk;
 /// behind, [`Rule::UnreachableCode`] is left out; [`verify_with`] finds that too.
 ///
 /// ```
-/// use lasm_luau::{Chunk, Instruction, Op, Proto, Rule, Version};
+/// use lasm_luau::{Chunk, Instruction, Opcode, Proto, Rule, Version};
 ///
 /// let mut main = Proto::default();
-/// Instruction::abc(Op::Return, 7, 2, 0).append_to(&mut main.code);
+/// Instruction::abc(Opcode::Return, 7, 2, 0).append_to(&mut main.code);
 /// let mut chunk = Chunk::new(Version::V6);
 /// chunk.protos.push(main);
 ///

@@ -10,7 +10,7 @@ use super::rules::Rule;
 use crate::code::Instruction;
 use crate::constant::Constant;
 use crate::flow::{EdgeKind, jump_kind};
-use crate::instructions::Op;
+use crate::instructions::Opcode;
 use crate::model::FeedbackSlot;
 use crate::operands::{ConstantKind, OperandKind};
 use crate::version::Version;
@@ -43,13 +43,13 @@ pub(super) fn check(function: Function<'_>, report: &mut Report<'_>) -> bool {
         checker.special(instruction);
         if let Some(kind) = jump_kind(instruction) {
             jumps.push((pc, instruction, kind));
-        } else if instruction.op == Op::CallFb {
+        } else if instruction.op == Opcode::CallFb {
             stale_feedback.extend(checker.feedback(instruction));
         }
     }
 
     // Luau's compiler does not move the recorded positions when it widens jumps.
-    let has_far_jump = LazyCell::new(|| jumps.iter().any(|(_, jump, _)| jump.op == Op::JumpX));
+    let has_far_jump = LazyCell::new(|| jumps.iter().any(|(_, jump, _)| jump.op == Opcode::JumpX));
     for (pc, slot, recorded) in stale_feedback.into_iter().filter(|_| !*has_far_jump) {
         checker.pc = pc;
         checker.add(Rule::StaleFeedback, format_args!("feedback slot {slot} is for word {recorded}, not word {pc}"));
@@ -91,14 +91,14 @@ impl Checker<'_, '_> {
         if proto.code.is_empty() {
             self.report.add(Rule::MissingReturn, place, format_args!("the function has no code"));
             self.has_sound_shape = false;
-        } else if proto.vararg && self.function.decode(0).is_none_or(|first| first.op != Op::PrepVarargs) {
+        } else if proto.vararg && self.function.decode(0).is_none_or(|first| first.op != Opcode::PrepVarargs) {
             self.add(Rule::Varargs, format_args!("the function takes `...`, but does not start with PREPVARARGS"));
         }
     }
 
     fn undecodable(&mut self) {
         let (number, version) = (self.function.proto.code[self.pc] as u8, self.function.chunk.version);
-        match Op::from_number(number, version) {
+        match Opcode::from_number(number, version) {
             Some(op) => self
                 .add_fatal(Rule::InvalidOpcode, format_args!("the code ends before the AUX word of {}", op.name()))
                 .help("this instruction takes two words"),
@@ -135,7 +135,7 @@ impl Checker<'_, '_> {
                 let (needed, found) = (kind.describe(), constant.describe());
                 self.add(Rule::ConstantKind, format_args!("{name} needs {needed}, but K{slot} is {found}"));
             }
-            Some(Constant::Import(import)) if instruction.op == Op::GetImport && import.0 != instruction.aux => {
+            Some(Constant::Import(import)) if instruction.op == Opcode::GetImport && import.0 != instruction.aux => {
                 let message =
                     format_args!("the AUX word is {:#010x}, but K{slot} is {:#010x}", instruction.aux, import.0);
                 self.add(Rule::ImportMismatch, message);
@@ -150,26 +150,26 @@ impl Checker<'_, '_> {
         let (proto, aux) = (self.function.proto, instruction.aux);
         let (b, c) = (instruction.b(), instruction.c());
         match instruction.op {
-            Op::Break => {
+            Opcode::Break => {
                 self.add(Rule::InvalidOpcode, format_args!("BREAK cannot stand in a chunk"))
                     .help("only a debugger can place one, as the VM must know which instruction it replaces");
             }
-            Op::Nop | Op::NewClassMember => self.unused_bits(instruction),
-            Op::LoadB if b > 1 => _ = self.add(Rule::BadBoolean, format_args!("LOADB loads the value {b}")),
-            Op::Concat if b >= c => {
+            Opcode::Nop | Opcode::NewClassMember => self.unused_bits(instruction),
+            Opcode::LoadB if b > 1 => _ = self.add(Rule::BadBoolean, format_args!("LOADB loads the value {b}")),
+            Opcode::Concat if b >= c => {
                 self.add_fatal(Rule::ConcatRange, format_args!("CONCAT from R{b} to R{c} has fewer than two parts"));
             }
-            Op::NewTable if b > TABLE_BITS + 1 || aux > 1 << TABLE_BITS => {
+            Opcode::NewTable if b > TABLE_BITS + 1 || aux > 1 << TABLE_BITS => {
                 self.add(Rule::TableSize, format_args!("NEWTABLE asks for more than 2^{TABLE_BITS} entries"));
             }
-            Op::SetList if !(1..=MAX_LIST_INDEX).contains(&aux) => {
+            Opcode::SetList if !(1..=MAX_LIST_INDEX).contains(&aux) => {
                 self.add(Rule::ListIndex, format_args!("SETLIST starts at index {aux}, which is outside any table"));
             }
-            Op::ForGLoop => self.generic_loop(instruction),
-            Op::NameCall | Op::NameCallUdata => self.name_call(instruction),
-            Op::PrepVarargs => self.prepare_varargs(instruction),
-            Op::GetVarargs if !proto.vararg => self.not_vararg("GETVARARGS"),
-            Op::Coverage => {
+            Opcode::ForGLoop => self.generic_loop(instruction),
+            Opcode::NameCall | Opcode::NameCallUdata => self.name_call(instruction),
+            Opcode::PrepVarargs => self.prepare_varargs(instruction),
+            Opcode::GetVarargs if !proto.vararg => self.not_vararg("GETVARARGS"),
+            Opcode::Coverage => {
                 // The host's report of coverage is an array indexed by line.
                 if let Some(line @ ..0) = proto.lines.as_ref().and_then(|lines| lines.get(self.pc)) {
                     self.add(Rule::DebugInfo, format_args!("COVERAGE counts hits for line {line}"));
@@ -196,7 +196,7 @@ impl Checker<'_, '_> {
     fn name_call(&mut self, instruction: Instruction) {
         let (name, base) = (instruction.op.name(), instruction.a());
         let next = self.function.decode(self.pc + instruction.op.words());
-        if !next.is_some_and(|next| matches!(next.op, Op::Call | Op::CallFb) && next.a() == base) {
+        if !next.is_some_and(|next| matches!(next.op, Opcode::Call | Opcode::CallFb) && next.a() == base) {
             self.add(Rule::NamecallWithoutCall, format_args!("{name} is not directly followed by a CALL of R{base}"));
         }
     }
@@ -240,7 +240,7 @@ impl Checker<'_, '_> {
     fn fast_call(&mut self, instruction: Instruction, starts: &[bool]) -> bool {
         let name = instruction.op.name();
         match self.function.call_of(self.pc, instruction) {
-            (at, Some(call)) if call.op == Op::Call && starts[at] => {
+            (at, Some(call)) if call.op == Opcode::Call && starts[at] => {
                 self.builtin(instruction, call);
                 if let Some((load, what)) = disagreement(self.function, self.pc, instruction) {
                     let place = self.function.at(load);
@@ -263,10 +263,10 @@ impl Checker<'_, '_> {
 
     fn builtin(&mut self, instruction: Instruction, call: Instruction) {
         let (op, id, version) = (instruction.op, instruction.a(), self.function.chunk.version);
-        let may_have_one_argument = op == Op::FastCall1 || op == Op::FastCall && matches!(call.b(), 0 | 2);
+        let may_have_one_argument = op == Opcode::FastCall1 || op == Opcode::FastCall && matches!(call.b(), 0 | 2);
         let has_number =
             || self.function.constant_of(instruction).is_some_and(|second| second.is(ConstantKind::Number));
-        if op == Op::FastPcall {
+        if op == Opcode::FastPcall {
             if id > 1 {
                 self.add(Rule::BadBuiltin, format_args!("FASTPCALL has {id}, not 0 for `pcall` or 1 for `xpcall`"));
             }
@@ -300,8 +300,10 @@ impl Checker<'_, '_> {
             }
             Some(target) => {
                 let (rule, what, help) = match function.decode(target).map(|landing| landing.op) {
-                    Some(Op::Capture) => (Rule::JumpTarget, "a CAPTURE", "a CAPTURE is part of the closure before it"),
-                    Some(Op::PrepVarargs) => (Rule::Varargs, "PREPVARARGS", "it must run once, so jump past it"),
+                    Some(Opcode::Capture) => {
+                        (Rule::JumpTarget, "a CAPTURE", "a CAPTURE is part of the closure before it")
+                    }
+                    Some(Opcode::PrepVarargs) => (Rule::Varargs, "PREPVARARGS", "it must run once, so jump past it"),
                     _ => return,
                 };
                 self.add_fatal(rule, format_args!("{name} goes to {what}"))

@@ -4,7 +4,7 @@ use super::finding::Report;
 use super::function::Function;
 use super::rules::Rule;
 use crate::flow::{Block, FlowGraph, goes_on};
-use crate::instructions::Op;
+use crate::instructions::Opcode;
 
 pub(super) fn check(function: Function<'_>, graph: &FlowGraph, report: &mut Report<'_>) {
     let (blocks, reachable) = (graph.blocks(), graph.reachable());
@@ -70,7 +70,7 @@ fn check_loops(function: Function<'_>, blocks: &[Block], reachable: &[bool], rep
     }
 }
 
-fn can_interrupt(op: Op) -> bool {
-    use Op::*;
+fn can_interrupt(op: Opcode) -> bool {
+    use Opcode::*;
     matches!(op, Call | CallFb | JumpBack | JumpX | ForNLoop | ForGLoop | ForGLoopNext | ForGLoopInext)
 }

@@ -13,7 +13,7 @@ use super::state::*;
 use crate::code::Instruction;
 use crate::constant::Constant;
 use crate::flow::EdgeKind;
-use crate::instructions::Op;
+use crate::instructions::Opcode;
 use crate::operands::{Access, OperandKind};
 use crate::version::Version;
 
@@ -67,10 +67,10 @@ impl<'a> Machine<'a> {
         }
         let Some(last) = self.function.decode(self.pc) else { return };
         let variables = match last.op {
-            Op::ForNLoop => 0,
+            Opcode::ForNLoop => 0,
             // The walk of a list, which bit 31 marks, leaves any further variables as they are.
-            Op::ForGLoop => (last.aux & 0xFF).min(if last.aux >> 31 == 1 { 2 } else { u32::MAX }) as usize,
-            Op::ForGLoopNext | Op::ForGLoopInext => 2,
+            Opcode::ForGLoop => (last.aux & 0xFF).min(if last.aux >> 31 == 1 { 2 } else { u32::MAX }) as usize,
+            Opcode::ForGLoopNext | Opcode::ForGLoopInext => 2,
             _ => return self.function.call_of(self.pc, last).1.into_iter().for_each(|call| self.results(call)),
         };
         let first = usize::from(last.a()) + 3;
@@ -79,7 +79,7 @@ impl<'a> Machine<'a> {
 
     #[inline]
     fn apply(&mut self, instruction: Instruction) {
-        use Op::*;
+        use Opcode::*;
         let [a, b, c] = [instruction.a(), instruction.b(), instruction.c()].map(usize::from);
         match instruction.op {
             LoadNil => self.write(a, WRITTEN),
@@ -188,11 +188,11 @@ impl<'a> Machine<'a> {
     #[inline]
     fn index(&mut self, instruction: Instruction) {
         self.look_into(instruction.b().into());
-        if matches!(instruction.op, Op::GetTable | Op::SetTable) {
+        if matches!(instruction.op, Opcode::GetTable | Opcode::SetTable) {
             self.read(instruction.c().into());
         }
         match instruction.op {
-            Op::GetTable | Op::GetTableKs | Op::GetTableN => self.write(instruction.a().into(), VALUE),
+            Opcode::GetTable | Opcode::GetTableKs | Opcode::GetTableN => self.write(instruction.a().into(), VALUE),
             _ => _ = self.read(instruction.a().into()),
         }
     }
@@ -225,10 +225,10 @@ impl<'a> Machine<'a> {
         let (_, Some(call)) = self.function.call_of(self.pc, instruction) else { return };
         let base = usize::from(call.a());
         match instruction.op {
-            Op::FastCall | Op::FastPcall => self.take(base + 1, call.b()),
+            Opcode::FastCall | Opcode::FastPcall => self.take(base + 1, call.b()),
             _ => self.plain(instruction),
         }
-        if instruction.op == Op::FastPcall || call.c() == 0 {
+        if instruction.op == Opcode::FastPcall || call.c() == 0 {
             self.keep_private(base);
         }
     }
@@ -239,12 +239,12 @@ impl<'a> Machine<'a> {
         self.give(call.a().into(), call.c());
     }
 
-    fn prepare_loop(&mut self, op: Op, base: usize) {
+    fn prepare_loop(&mut self, op: Opcode, base: usize) {
         self.read_all(base..base + 3);
         let mut generator = WRITTEN | PREPARED;
-        if op == Op::ForGPrep && self.registers[base] & FUNCTION != 0 {
+        if op == Opcode::ForGPrep && self.registers[base] & FUNCTION != 0 {
             generator |= VALUE | FUNCTION;
-        } else if op == Op::ForGPrep {
+        } else if op == Opcode::ForGPrep {
             // `__iter` is called at the base.
             self.keep_private(base);
             self.lose_from(base + 3);
@@ -256,7 +256,7 @@ impl<'a> Machine<'a> {
     fn generic_loop(&mut self, Instruction { op, aux, .. }: Instruction, base: usize) {
         let (version, generator) = (self.function.chunk.version, self.registers[base]);
         // With a nil generator, later VMs take the bits of the third register for a position in a table.
-        let is_trusting = op == Op::ForGLoop && version >= Version::V2 && generator & FUNCTION == 0;
+        let is_trusting = op == Opcode::ForGLoop && version >= Version::V2 && generator & FUNCTION == 0;
         // Three values that were put there on purpose, and not by the preparation of a loop, get the benefit of doubt.
         // In version 2 that is how compilers enter a loop, even over a variable that starts out as nil.
         let is_deliberate = (generator & NOT_CLEARED != 0 || version == Version::V2)
@@ -311,7 +311,7 @@ impl<'a> Machine<'a> {
     }
 
     fn role_in_list(&self, instruction: Instruction) -> Role {
-        use Op::*;
+        use Opcode::*;
         let takes_if = |is_open| if is_open { Role::Takes } else { Role::Closes };
         match instruction.op {
             Call | CallFb | Return => takes_if(instruction.b() == 0),

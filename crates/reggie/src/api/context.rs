@@ -75,9 +75,9 @@ impl<'a> Context<'a> {
 
     /// Makes a function of Lua source, or of a dumped function. `name` is for messages, as in `loadstring`: `@` and a
     /// file's name, or `=` and any text.
-    pub fn load(&mut self, chunk: impl AsRef<[u8]>, name: impl AsRef<[u8]>) -> Result<Function> {
+    pub fn load(&mut self, name: impl AsRef<[u8]>, source: impl AsRef<[u8]>) -> Result<Function> {
         self.attempt(ErrorKind::Load, |cx| {
-            Handle::new(cx, load_chunk(cx, chunk.as_ref(), name.as_ref())?).map(Function)
+            Handle::new(cx, load_chunk(cx, source.as_ref(), name.as_ref())?).map(Function)
         })
     }
 

@@ -20,7 +20,7 @@ pub(super) struct RegisterName(pub(super) Option<Type>, pub(super) Register);
 
 impl Opcode {
     /// The opcode that a mnemonic such as `F_add_L2` spells.
-    pub fn from_mnemonic(text: &str) -> Option<Self> {
+    pub fn from_name(text: &str) -> Option<Self> {
         Mnemonic::parse(text).map(|mnemonic| mnemonic.opcode)
     }
 }

@@ -4,7 +4,7 @@ use std::fmt::Write;
 use std::fs;
 
 use lasm_reggie::instructions::{Opcode, OperandKind};
-use lasm_reggie::{Chunk, Lua, Value};
+use lasm_reggie::{Lua, Value};
 
 const RETURN_AD: &str = "str_RD0\nconst_I 1\nstr_vc\nret\n";
 
@@ -24,7 +24,7 @@ pub(crate) fn cases() -> Vec<(String, String, String)> {
 }
 
 fn outcome(text: &str) -> String {
-    let chunk = match Chunk::assemble(text, "case") {
+    let chunk = match lasm_reggie::assemble("case", text) {
         Ok(chunk) => chunk,
         Err(diagnostics) => return diagnostics.to_string(),
     };
@@ -49,7 +49,7 @@ fn instructions_do_what_the_table_says() {
 
 #[test]
 fn every_instruction_has_a_case() {
-    let chunks: Vec<_> = cases().iter().map(|(_, _, text)| Chunk::assemble(text, "case").unwrap()).collect();
+    let chunks: Vec<_> = cases().iter().map(|(_, _, text)| lasm_reggie::assemble("case", text).unwrap()).collect();
     let untested =
         Opcode::ALL.iter().filter(|&&opcode| !chunks.iter().any(|chunk| chunk.opcodes().any(|used| used == opcode)));
     assert_eq!(untested.collect::<Vec<_>>(), [&Opcode::Label; 0]);
@@ -95,14 +95,14 @@ fn the_verifier_points_at_the_instruction() {
 fn any_lines_of_definition_come_back() {
     for lines in [".defined 5 1", ".defined 0 0"] {
         let text = format!("const_N\n{RETURN_AD}fn_decl f\n{lines}\nconst_N\n{RETURN_AD}fn_end");
-        let listing = Chunk::assemble(&text, "case").unwrap().to_string();
+        let listing = lasm_reggie::disassemble(&lasm_reggie::assemble("case", &text).unwrap());
         assert!(listing.contains(lines), "{listing}");
     }
 }
 
 #[test]
 fn a_loop_is_sound_when_inference_has_no_type_for_its_counter() {
-    let listing = |source: &str| Chunk::compile(source, "=case").unwrap().to_string();
+    let listing = |source: &str| lasm_reggie::disassemble(&lasm_reggie::compile("=case", source).unwrap());
     let never_called = "local function f(n) for i = 1, n do print(i) end end return 1";
     assert_eq!(outcome(&listing(never_called)), "1");
 

@@ -36,14 +36,15 @@ fn run(chunk: &Chunk, collect_always: bool) {
 
 #[test]
 fn damaged_dumps_do_no_harm() {
-    let (dump, mut seed, mut accepted) = (Chunk::compile(PROGRAM, "=program").unwrap().to_bytes(), 1, 0);
+    let (dump, mut seed, mut accepted) =
+        (lasm_reggie::write(&lasm_reggie::compile("=program", PROGRAM).unwrap()), 1, 0);
     for round in 0..rounds() {
         let mut bytes = dump.clone();
         for _ in 0..=round % 2 {
             bytes[random_below(&mut seed, dump.len())] ^= 1 << random_below(&mut seed, 8);
         }
-        if let Ok(chunk) = Chunk::compile(bytes, "=damaged") {
-            Chunk::assemble(&chunk.to_string(), "listing").unwrap();
+        if let Ok(chunk) = lasm_reggie::compile("=damaged", bytes) {
+            lasm_reggie::assemble("listing", lasm_reggie::disassemble(&chunk)).unwrap();
             run(&chunk, round % 8 == 0);
             accepted += 1;
         }
@@ -54,19 +55,19 @@ fn damaged_dumps_do_no_harm() {
 #[test]
 fn scopes_that_cross_in_one_register_are_refused() {
     let text = ".local \"outer\" LD0\nconst_I 0\n.local \"inner\" LD0\nstr_vc\nret";
-    let mut dump = Chunk::assemble(text, "scopes").unwrap().to_bytes();
-    Chunk::compile(&dump, "=nested").unwrap();
+    let mut dump = lasm_reggie::write(&lasm_reggie::assemble("scopes", text).unwrap());
+    lasm_reggie::compile("=nested", &dump).unwrap();
     // After a variable's name come its type, its register, its start and its end.
     let end_of_outer = dump.windows(5).position(|bytes| bytes == b"outer").unwrap() + 5 + 3;
     dump[end_of_outer] -= 1;
-    let error = Chunk::compile(&dump, "=crossing").unwrap_err();
+    let error = lasm_reggie::compile("=crossing", &dump).unwrap_err();
     assert!(error.message().contains("the scope of `inner` crosses another of its register"), "{error}");
 }
 
 #[test]
 fn shuffled_assembly_does_no_harm() {
     let listings = [PROGRAM.into(), fs::read("../../benches/reggie/closures.lua").unwrap()]
-        .map(|source| Chunk::compile(source, "=program").unwrap().to_string());
+        .map(|source| lasm_reggie::disassemble(&lasm_reggie::compile("=program", source).unwrap()));
     let cases: Vec<_> = crate::assembly::cases().into_iter().map(|(_, _, text)| text).collect();
     let (mut seed, mut accepted) = (2, 0);
     for round in 0..rounds() {
@@ -80,7 +81,7 @@ fn shuffled_assembly_does_no_harm() {
                 _ => lines[one] = "",
             }
         }
-        if let Ok(chunk) = Chunk::assemble(&lines.join("\n"), "shuffled") {
+        if let Ok(chunk) = lasm_reggie::assemble("shuffled", lines.join("\n")) {
             run(&chunk, round % 8 == 0);
             accepted += 1;
         }

@@ -7,7 +7,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use lasm_reggie::{Error, ErrorKind, Function, Library, Lua, Options, Table, Userdata, Value};
 
 fn failure(lua: &mut Lua, source: &str) -> Error {
-    let function = lua.load(source, "=test").unwrap();
+    let function = lua.load("=test", source).unwrap();
     lua.call::<()>(function, ()).unwrap_err()
 }
 
@@ -76,7 +76,7 @@ fn an_error_says_where() {
     let traceback =
         "stack traceback:\n\t[C]: in function 'error'\n\ttest:2: in function 'fail'\n\ttest:4: in main chunk";
     assert_eq!(format!("{error:#}"), format!("test:2: why\n{traceback}\n\t[C]: ?"));
-    let error = lua.load("x = = 1", "@file.lua").unwrap_err();
+    let error = lua.load("@file.lua", "x = = 1").unwrap_err();
     assert_eq!((error.kind(), error.message()), (ErrorKind::Load, "file.lua:1: unexpected symbol near '='"));
     assert_eq!(error.traceback(), None);
 }
