@@ -60,6 +60,8 @@ pub(super) struct Listing<'a> {
     reporter: &'a Reporter,
     named: usize,
     seen: HashSet<PathBuf>,
+    /// What marks the outputs that an earlier run has left beside their inputs.
+    pub(super) output_tag: Option<&'a str>,
     pub(super) files: Vec<Listed>,
     pub(super) identities: HashSet<FileId>,
     /// Whether the command line allows for more than one input, however many were found.
@@ -78,6 +80,7 @@ impl<'a> Listing<'a> {
             reporter,
             named: 0,
             seen,
+            output_tag: None,
             files: Vec::new(),
             identities,
             has_many: false,
@@ -137,6 +140,7 @@ impl<'a> Listing<'a> {
     fn role_in_folder(&self, path: &Path, is_jar: bool) -> Option<Role> {
         let has_chunk_beside = || path.with_extension(Kind::LuauChunk.extension()).is_file();
         match Kind::by_extension(path) {
+            _ if self.is_earlier_output(path) => None,
             // The outputs of the two would have one name.
             Some(Kind::LuauSource)
                 if self.has_out && !is_jar && self.takes.contains(&Kind::LuauChunk) && has_chunk_beside() =>
@@ -151,6 +155,12 @@ impl<'a> Listing<'a> {
             None if self.takes.contains(&Kind::LuauChunk) && is_chunk(path) => Some(Role::Input),
             _ => None,
         }
+    }
+
+    fn is_earlier_output(&self, path: &Path) -> bool {
+        let (stem, extension) = (path.with_extension(""), path.extension().unwrap_or_default());
+        self.output_tag.is_some_and(|tag| stem.extension() == Some(tag.as_ref()))
+            && stem.with_extension(extension).is_file()
     }
 
     /// The regular files under `folder`, sorted, less those that this run's output will replace.

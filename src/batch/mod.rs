@@ -1,24 +1,24 @@
 //! Runs one piece of work on each of a command's inputs, on every core, and delivers the outputs in input order.
 
+mod layout;
 mod listing;
 mod name;
 mod ordered;
 mod outputs;
+mod run;
 mod sink;
 mod survey;
 
-use std::io;
-use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::{Path, PathBuf};
 
-use flate2::Decompress;
-use lasm_base::{Diagnostic, Diagnostics};
+use lasm_base::Diagnostics;
 
-use self::listing::{JarFolders, Listed, Listing, Role};
-use self::name::Origin;
-use self::outputs::{Collector, LARGE_INPUT_BYTES};
-use self::sink::{Layout, Sink};
-use crate::files::{Archive, Entry, FileId, Input, Kind, reason};
+use self::layout::Layout;
+use self::listing::{JarFolders, Listing};
+use self::outputs::Collector;
+use self::run::Run;
+use self::sink::Sink;
+use crate::files::{FileId, Input, Kind};
 use crate::report::Reporter;
 
 pub(crate) use self::name::Name;
@@ -49,11 +49,6 @@ impl Paths {
     }
 }
 
-/// What a command does to one input. Its outputs are delivered only if it succeeds.
-pub(crate) trait Work: Fn(&Input, &mut Outputs) -> Result<(), Diagnostics> + Sync {}
-
-impl<F: Fn(&Input, &mut Outputs) -> Result<(), Diagnostics> + Sync> Work for F {}
-
 /// A command's inputs, and where their outputs go.
 pub(crate) struct Batch<'a> {
     inputs: &'a [PathBuf],
@@ -64,6 +59,7 @@ pub(crate) struct Batch<'a> {
     makes: &'a [Kind],
     protected: Vec<PathBuf>,
     survey: Option<&'a dyn Survey>,
+    tag: Option<&'a str>,
 }
 
 impl<'a> Batch<'a> {
@@ -78,6 +74,7 @@ impl<'a> Batch<'a> {
             makes: &[],
             protected: Vec::new(),
             survey: None,
+            tag: None,
         }
     }
 
@@ -90,6 +87,11 @@ impl<'a> Batch<'a> {
     /// Shows every input to `survey`, if there is one, before the work starts.
     pub(crate) fn with_survey(self, survey: Option<&'a dyn Survey>) -> Self {
         Self { survey, ..self }
+    }
+
+    /// For a command whose output beside `NAME.EXT` is `NAME.TAG.EXT`: those in a folder are not inputs again.
+    pub(crate) fn tagging(self, tag: &'a str) -> Self {
+        Self { tag: Some(tag), ..self }
     }
 
     /// Names further files that the command reads, and that no output may replace.
@@ -112,9 +114,10 @@ impl<'a> Batch<'a> {
             _ => JarFolders::None,
         };
         let mut listing = Listing::new(self.takes, self.out, jar_folders, reporter);
+        listing.output_tag = self.tag.filter(|_| self.out.is_none());
         self.inputs.iter().for_each(|input| listing.add(input));
         listing.identities.extend(self.protected.iter().filter_map(|path| FileId::of(path)));
-        let Listing { mut files, identities, has_many, .. } = listing;
+        let Listing { files, identities, has_many, .. } = listing;
 
         self.survey.inspect(|&survey| survey::run(&files, survey));
 
@@ -123,153 +126,8 @@ impl<'a> Batch<'a> {
         let run =
             Run { takes: self.takes, makes: self.makes, resources, shows_progress: has_many, reporter, work: &work };
         let mut collector = Collector::new(sink, reporter);
-        let is_late = |file: &mut Listed| {
-            file.role == Role::Resource
-                && Kind::of_entry(&file.path.to_string_lossy()).is_some_and(|kind| self.makes.contains(&kind))
-        };
-        let mut late_files: Vec<_> = files.extract_if(.., is_late).collect();
-        let mut late_archives = Vec::new();
-        for group in files.chunk_by_mut(|one, next| one.role != Role::Archive && next.role != Role::Archive) {
-            match group {
-                [archive] if archive.role == Role::Archive => {
-                    late_archives.extend(run.archive(archive, &mut collector))
-                }
-                files => run.files(files, &mut collector),
-            }
-        }
-        run.files(&mut late_files, &mut collector);
-        for (container, archive) in late_archives {
-            run.entries(&container, &archive, |entry| run.is_late(entry).then_some(Role::Resource), &mut collector);
-        }
+        run.all(files, &mut collector);
         reporter.end_progress();
         collector.finish();
     }
-}
-
-/// A batch under way.
-struct Run<'a> {
-    takes: &'a [Kind],
-    makes: &'a [Kind],
-    resources: bool,
-    shows_progress: bool,
-    reporter: &'a Reporter,
-    work: &'a dyn Work,
-}
-
-impl Run<'_> {
-    fn files(&self, files: &mut [Listed], collector: &mut Collector) {
-        let count = files.len();
-        self.expect(count);
-        ordered::run(files.iter_mut(), count, collector, |file, turn, (): &mut ()| {
-            let mut outputs = Outputs::new(file.origin(), turn);
-            let result = match file.role {
-                Role::Resource => {
-                    outputs.copy(|writer| io::copy(&mut std::fs::File::open(&file.path)?, writer).map(drop));
-                    Ok(())
-                }
-                _ => (file.piped.take().map_or_else(|| Input::read_bytes(&file.path), Ok))
-                    .and_then(|bytes| Input::new(&file.path, bytes, self.takes))
-                    .and_then(|input| self.attempt(&input, &mut outputs)),
-            };
-            outputs.end(result)
-        });
-    }
-
-    /// Does all but the late entries of an archive, and returns it if it has any.
-    fn archive(&self, file: &mut Listed, collector: &mut Collector) -> Option<(Origin, Archive)> {
-        let container = file.origin();
-        let opened = file.piped.take().map_or_else(|| Archive::open(&file.path), Archive::from_bytes);
-        let archive = match opened {
-            Ok(archive) => archive,
-            Err(error) => {
-                self.reporter.error(&container.name, format!("cannot read the archive: {}", reason(&error)));
-                return None;
-            }
-        };
-        let mut buffer = Archive::buffer();
-        // A jar may carry Lua scripts, which are its resources and not inputs of their own.
-        let is_jar = archive.entries(&mut buffer).flatten().any(|entry| entry.kind().is_some_and(Kind::is_jvm));
-        let is_input =
-            |entry: &Entry| entry.kind().is_some_and(|kind| self.takes.contains(&kind) && (kind.is_jvm() || !is_jar));
-        if !archive.entries(&mut buffer).flatten().any(|entry| is_input(&entry)) {
-            self.reporter.report(&container.name, &Diagnostic::warning(listing::nothing_found(self.takes)).into());
-        }
-        let role = |entry: &Entry| match is_input(entry) {
-            true => Some(Role::Input),
-            false => (self.resources && !self.is_late(entry)).then_some(Role::Resource),
-        };
-        self.entries(&container, &archive, role, collector);
-        let has_late = archive.entries(&mut buffer).flatten().any(|entry| self.is_late(&entry));
-        has_late.then_some((container, archive))
-    }
-
-    /// Whether `entry` is a resource whose name an output may take.
-    fn is_late(&self, entry: &Entry) -> bool {
-        self.resources && entry.kind().is_some_and(|kind| self.makes.contains(&kind))
-    }
-
-    /// Does the entries that have a `role`.
-    fn entries(
-        &self,
-        container: &Origin,
-        archive: &Archive,
-        role: impl Fn(&Entry) -> Option<Role> + Sync,
-        collector: &mut Collector,
-    ) {
-        let mut buffer = Archive::buffer();
-        let count = archive.entries(&mut buffer).flatten().filter_map(|entry| role(&entry)).count();
-        self.expect(count);
-        let entries =
-            archive.entries(&mut buffer).map_while(Result::ok).filter_map(|entry| Some((role(&entry)?, entry)));
-        ordered::run(entries, count, collector, |(role, entry), turn, inflater: &mut Option<Decompress>| {
-            let is_large = entry.size() >= LARGE_INPUT_BYTES;
-            if is_large {
-                // So only one large entry is in memory at a time.
-                turn.wait();
-            }
-            let origin = container.entry(&entry.name);
-            let name = origin.name.clone();
-            let mut outputs = Outputs::new(origin, turn);
-            if is_large && role == Role::Resource {
-                outputs.copy(|writer| archive.copy(&entry, writer));
-                return outputs.end(Ok(()));
-            }
-            let result = read_entry(archive, &entry, inflater, &mut outputs).and_then(|bytes| {
-                if role == Role::Resource {
-                    outputs.write(Name::resource(), bytes);
-                    return Ok(());
-                }
-                self.attempt(&Input::of_entry(&entry.name, name, bytes, self.takes)?, &mut outputs)
-            });
-            outputs.end(result)
-        });
-    }
-
-    /// Does the work, so that a bug met in one input costs only that input.
-    fn attempt(&self, input: &Input, outputs: &mut Outputs) -> Result<(), Diagnostics> {
-        outputs.expect_size(input.bytes.len() as u64);
-        catch_unwind(AssertUnwindSafe(|| (self.work)(input, outputs)))
-            .unwrap_or_else(|_| Err(Diagnostic::error("this input has met a bug in lasm; please report it").into()))
-    }
-
-    fn expect(&self, steps: usize) {
-        if self.shows_progress {
-            self.reporter.expect_steps(steps as u64);
-        }
-    }
-}
-
-/// A wrong checksum is only a warning, since the JVM ignores it too.
-fn read_entry(
-    archive: &Archive,
-    entry: &Entry,
-    inflater: &mut Option<Decompress>,
-    outputs: &mut Outputs,
-) -> Result<Vec<u8>, Diagnostics> {
-    let bytes = archive.read(entry, inflater);
-    let bytes = bytes.map_err(|error| Diagnostic::error(format!("cannot read the entry: {}", reason(&error))))?;
-    if !entry.matches(&bytes) {
-        outputs.report(Diagnostic::warning("the entry does not match its checksum").into());
-    }
-    Ok(bytes)
 }

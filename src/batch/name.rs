@@ -7,6 +7,8 @@ use lasm_inspect::Language;
 
 use crate::files::Kind;
 
+const MODULE_INFO: &str = "module-info";
+
 /// Where an input came from.
 #[derive(Clone, Debug)]
 pub(super) struct Origin {
@@ -118,6 +120,10 @@ impl Name {
     pub(super) fn within(&self, origin: &Origin) -> io::Result<PathBuf> {
         let path = match &self.stem {
             Stem::Input { .. } | Stem::Class(None) => origin.relative.with_extension(self.extension),
+            // Each module has a class of this name, so only their places tell them apart.
+            Stem::Class(Some(class)) if class == MODULE_INFO && origin.relative.with_extension("").ends_with(class) => {
+                origin.relative.with_extension(self.extension)
+            }
             Stem::Class(Some(class)) => {
                 origin.release_folder().unwrap_or_default().join(format!("{class}.{}", self.extension))
             }
@@ -165,6 +171,12 @@ mod tests {
         assert_eq!(class_path("x/y.j", "a..b/C").unwrap(), Path::new("a..b/C.class"));
         let versioned = class_path("META-INF/versions/11/y.j", "a/C").unwrap();
         assert_eq!(versioned, Path::new("META-INF/versions/11/a/C.class"));
+    }
+
+    #[test]
+    fn the_descriptor_of_each_module_keeps_its_place() {
+        assert_eq!(class_path("a.b/module-info.j", MODULE_INFO).unwrap(), Path::new("a.b/module-info.class"));
+        assert_eq!(class_path("a.b/other.j", MODULE_INFO).unwrap(), Path::new("module-info.class"));
     }
 
     #[test]

@@ -2,12 +2,12 @@
 
 use lasm_luau_vm::CompileOptions;
 
-use super::jvm;
-use super::lasm;
-use super::verification::Checks;
 use crate::batch::{Name, Paths};
 use crate::files::Kind;
 use crate::report::Reporter;
+use crate::targets::jvm;
+use crate::targets::lasm;
+use crate::targets::verification::Checks;
 
 #[derive(Debug, clap::Args)]
 pub(crate) struct Arguments {

@@ -2,11 +2,11 @@
 
 use std::path::PathBuf;
 
-use super::verification::{self, Checks};
-use super::{jvm, lasm, luau};
 use crate::batch::Batch;
 use crate::files::Kind;
 use crate::report::Reporter;
+use crate::targets::verification::{self, Checks};
+use crate::targets::{jvm, lasm, luau};
 
 const KINDS: &[Kind] = &[Kind::Lasm, Kind::LuauChunk, Kind::LuauSource, Kind::JvmAssembly, Kind::Class, Kind::Rasm];
 

@@ -2,10 +2,10 @@
 
 use lasm_luau::Version;
 
-use super::luau::{self, CompilerArguments};
 use crate::batch::{Name, Paths};
 use crate::files::Kind;
 use crate::report::Reporter;
+use crate::targets::luau::{self, CompilerArguments};
 
 #[derive(Debug, clap::Args)]
 pub(crate) struct Arguments {
@@ -26,7 +26,7 @@ impl Arguments {
         self.paths.batch(&[Kind::LuauSource]).run(reporter, |input, outputs| {
             let mut bytes = luau::compile(input, &options)?;
             if let Some(target) = self.target_version {
-                bytes = luau::write(&luau::convert(luau::read(&bytes)?, target)?)?;
+                bytes = luau::write(&luau::convert(lasm_luau::read(&bytes)?, target)?)?;
             }
             outputs.write(Name::of(Kind::LuauChunk), bytes);
             Ok(())

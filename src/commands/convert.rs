@@ -2,11 +2,11 @@
 
 use lasm_luau::Version;
 
-use super::luau;
-use super::verification::Checks;
 use crate::batch::{Name, Paths};
 use crate::files::Kind;
 use crate::report::Reporter;
+use crate::targets::luau;
+use crate::targets::verification::Checks;
 
 #[derive(Debug, clap::Args)]
 pub(crate) struct Arguments {
@@ -24,10 +24,10 @@ pub(crate) struct Arguments {
 impl Arguments {
     pub(crate) fn run(self, reporter: &Reporter) {
         reporter.deny_warnings(self.checks.deny_warnings);
-        let name = Name::rewritten(Kind::LuauChunk, format!("v{}", self.target_version));
-        self.paths.batch(&[Kind::LuauChunk]).run(reporter, |input, outputs| {
+        let tag = format!("v{}", self.target_version);
+        self.paths.batch(&[Kind::LuauChunk]).tagging(&tag).run(reporter, |input, outputs| {
             let chunk = self.checks.read_converted(&input.bytes, self.target_version)?;
-            outputs.write(name.clone(), luau::write(&chunk)?);
+            outputs.write(Name::rewritten(Kind::LuauChunk, &tag), luau::write(&chunk)?);
             outputs.discard(chunk);
             Ok(())
         });

@@ -9,9 +9,9 @@ use clap::builder::styling::{AnsiColor, Style};
 use lasm_base::Diagnostic;
 use lasm_inspect::{Change, DiffOptions, Hunk, Module};
 
-use super::programs::{KINDS, Loader, Program, SourceArguments};
 use crate::batch::Batch;
-use crate::report::{Reporter, printable};
+use crate::report::{Reporter, one_line};
+use crate::targets::programs::{KINDS, Loader, Program, SourceArguments};
 
 /// What stands for the side that lacks a file, to git and in a unified diff.
 const NOTHING: &str = "/dev/null";
@@ -173,8 +173,4 @@ fn write_hunk(out: &mut dyn Write, hunk: &Hunk) -> io::Result<()> {
         };
         writeln!(out, "{style}{}{line}{style:#}", change.sign())
     })
-}
-
-fn one_line(name: &str) -> String {
-    printable(name).replace('\n', "␊")
 }

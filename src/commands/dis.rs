@@ -1,10 +1,10 @@
 //! `lasm dis`: binaries to assembly.
 
-use super::jvm;
-use super::luau::{self, CompilerArguments};
 use crate::batch::{Name, Paths};
 use crate::files::Kind;
 use crate::report::Reporter;
+use crate::targets::jvm;
+use crate::targets::luau::{self, CompilerArguments};
 
 #[derive(Debug, clap::Args)]
 pub(crate) struct Arguments {
@@ -24,8 +24,8 @@ impl Arguments {
         batch.with_resources(&[Kind::Lasm, Kind::JvmAssembly]).run(reporter, |input, outputs| {
             let chunk = match input.kind {
                 Kind::Class => return self.jvm.disassemble(input, outputs),
-                Kind::LuauSource => luau::read(&luau::compile(input, &self.compiler.options())?)?,
-                _ => luau::read(&input.bytes)?,
+                Kind::LuauSource => lasm_luau::read(&luau::compile(input, &self.compiler.options())?)?,
+                _ => lasm_luau::read(&input.bytes)?,
             };
             outputs.stream(Name::of(Kind::Lasm), |writer| lasm_lang::disassemble_to(&chunk, writer));
             outputs.discard(chunk);

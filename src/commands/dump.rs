@@ -3,7 +3,6 @@
 use std::io::{self, Write};
 use std::ops::Range;
 
-use super::luau;
 use crate::batch::{Name, Paths};
 use crate::files::Kind;
 use crate::report::{Reporter, printable};
@@ -43,7 +42,7 @@ impl Arguments {
             });
             // What comes before the damage is the output, so this must not fail the work.
             if let Err(error) = read {
-                outputs.report(luau::unreadable(error));
+                outputs.report(error.into());
             }
             Ok(())
         });

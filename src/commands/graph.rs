@@ -8,9 +8,9 @@ use clap::ValueEnum;
 use lasm_base::{Diagnostic, Diagnostics};
 use lasm_inspect::Graph;
 
-use super::programs::{KINDS, Program, SourceArguments};
 use crate::batch::{Name, Paths};
 use crate::report::Reporter;
+use crate::targets::programs::{KINDS, Program, SourceArguments};
 
 /// How many names are offered when the one asked for is like none.
 const LISTED_NAMES: usize = 12;

@@ -2,8 +2,8 @@
 
 use std::io;
 
-use super::lasm::Disk;
 use crate::report::Reporter;
+use crate::targets::lasm::Disk;
 
 #[derive(Debug, clap::Args)]
 pub(crate) struct Arguments {

@@ -11,15 +11,10 @@ mod explain;
 mod fmt;
 mod graph;
 mod info;
-mod jvm;
-mod lasm;
 mod lsp;
-mod luau;
-mod programs;
 mod run;
 mod shell;
 mod strip;
-mod verification;
 
 use clap::{CommandFactory, Parser, Subcommand};
 

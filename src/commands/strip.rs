@@ -2,10 +2,12 @@
 
 use lasm_luau::StripOptions;
 
-use super::luau;
 use crate::batch::{Name, Paths};
 use crate::files::Kind;
 use crate::report::Reporter;
+use crate::targets::luau;
+
+const TAG: &str = "stripped";
 
 #[derive(Debug, clap::Args)]
 pub(crate) struct Arguments {
@@ -31,10 +33,10 @@ impl Arguments {
         options.keep_lines = self.keep_lines;
         options.keep_names = self.keep_names;
         options.keep_types = self.keep_types;
-        self.paths.batch(&[Kind::LuauChunk]).run(reporter, |input, outputs| {
-            let mut chunk = luau::read(&input.bytes)?;
+        self.paths.batch(&[Kind::LuauChunk]).tagging(TAG).run(reporter, |input, outputs| {
+            let mut chunk = lasm_luau::read(&input.bytes)?;
             lasm_luau::strip(&mut chunk, options);
-            outputs.write(Name::rewritten(Kind::LuauChunk, "stripped"), luau::write(&chunk)?);
+            outputs.write(Name::rewritten(Kind::LuauChunk, TAG), luau::write(&chunk)?);
             outputs.discard(chunk);
             Ok(())
         });

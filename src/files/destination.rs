@@ -35,15 +35,12 @@ impl Destination {
         }
         let target = follow_links(path)?;
         target.parent().map(fs::create_dir_all).transpose()?;
-        Self::in_place_of(Draft::unnamed(target)?, old.as_ref())
+        Self::replace(target, old.as_ref())
     }
 
-    /// Opens one of many files, which will stand at `path` itself even if the `old` one is a link.
+    /// Opens a file that will stand at `path` itself even if the `old` one is a link.
     pub(crate) fn replace(path: PathBuf, old: Option<&Metadata>) -> io::Result<Self> {
-        Self::in_place_of(Draft::named(path)?, old)
-    }
-
-    fn in_place_of(draft: Draft, old: Option<&Metadata>) -> io::Result<Self> {
+        let draft = Draft::new(path)?;
         if let Some(old) = old.filter(|old| old.is_file()) {
             draft.file.set_permissions(old.permissions())?;
         }

@@ -14,20 +14,14 @@ pub(super) struct Draft {
 }
 
 impl Draft {
-    /// A draft of `path` under a temporary name beside it.
-    pub(super) fn named(path: PathBuf) -> io::Result<Self> {
+    /// A draft of `path`. Where the system has such files it has no name, so that not even a kill leaves it behind.
+    pub(super) fn new(path: PathBuf) -> io::Result<Self> {
+        if let Some(file) = unnamed::create(folder_of(&path)) {
+            return Ok(Self { file, temporary: None, path });
+        }
         // Made here, the file gets ordinary permissions and not those of a private temporary file.
         let (file, temporary) = beside(&path, |name| File::create_new(name))?.into_parts();
         Ok(Self { file, temporary: Some(temporary), path })
-    }
-
-    /// A draft with no name, where the system has such files, so that not even a kill leaves it behind. That costs a
-    /// little more, and suits an output that takes long to write.
-    pub(super) fn unnamed(path: PathBuf) -> io::Result<Self> {
-        match unnamed::create(folder_of(&path)) {
-            Some(file) => Ok(Self { file, temporary: None, path }),
-            None => Self::named(path),
-        }
     }
 
     /// Puts the file in the place of any that has its path.
@@ -35,6 +29,8 @@ impl Draft {
         let Self { file, temporary, path } = self;
         let temporary = match temporary {
             Some(temporary) => temporary,
+            None if unnamed::link(&file, &path).is_ok() => return Ok(()),
+            // A link cannot replace a file, but a move can.
             None => beside(&path, |name| unnamed::link(&file, name))?.into_temp_path(),
         };
         drop(file);
@@ -55,22 +51,22 @@ mod unnamed {
     use std::fs::File;
     use std::io;
     use std::os::fd::AsRawFd;
-    use std::path::{Path, PathBuf};
+    use std::path::Path;
+    use std::sync::LazyLock;
 
     use rustix::fs::{AtFlags, CWD, Mode, OFlags};
 
+    const DESCRIPTORS: &str = "/proc/self/fd";
+
     pub(super) fn create(folder: &Path) -> Option<File> {
+        static CAN_LINK: LazyLock<bool> = LazyLock::new(|| Path::new(DESCRIPTORS).is_dir());
         let flags = OFlags::TMPFILE | OFlags::WRONLY | OFlags::CLOEXEC;
-        let file = File::from(rustix::fs::open(folder, flags, Mode::from_raw_mode(0o666)).ok()?);
-        handle(&file).exists().then_some(file)
+        CAN_LINK.then(|| rustix::fs::open(folder, flags, Mode::from_raw_mode(0o666)))?.ok().map(File::from)
     }
 
     pub(super) fn link(file: &File, name: &Path) -> io::Result<()> {
-        Ok(rustix::fs::linkat(CWD, handle(file), CWD, name, AtFlags::SYMLINK_FOLLOW)?)
-    }
-
-    fn handle(file: &File) -> PathBuf {
-        format!("/proc/self/fd/{}", file.as_raw_fd()).into()
+        let handle = format!("{DESCRIPTORS}/{}", file.as_raw_fd());
+        Ok(rustix::fs::linkat(CWD, handle, CWD, name, AtFlags::SYMLINK_FOLLOW)?)
     }
 }
 

@@ -26,7 +26,6 @@ pub(super) fn render(input: Option<&str>, diagnostic: &Diagnostic) -> String {
 }
 
 fn point_at<'a>(group: Group<'a>, input: Option<&str>, location: &Location) -> Group<'a> {
-    let one_line = |name: &str| printable(name).replace('\n', "␊");
     let origin = |name: &str| Origin::path(one_line(name));
     match (location, input) {
         (Location::Text(place), _) => {
@@ -68,6 +67,11 @@ pub(crate) fn printable(text: &str) -> String {
         _ => character,
     };
     text.chars().map(stand_in).collect()
+}
+
+/// As [`printable`], with a stand-in for line feeds too.
+pub(crate) fn one_line(text: &str) -> String {
+    printable(text).replace('\n', "␊")
 }
 
 #[cfg(test)]

@@ -15,7 +15,7 @@ use lasm_base::{Diagnostic, Diagnostics, Severity};
 use crate::files::reason;
 
 pub(crate) use colour::{choose_colour, with_colour};
-pub(crate) use human::printable;
+pub(crate) use human::{one_line, printable};
 
 /// The exit status for bad input, a finding, a difference or a failed program.
 pub(crate) const FAILURE: u8 = 1;

@@ -191,7 +191,11 @@ struct Execution<'a> {
     frame: extern "C" fn(&mut Session, Option<&RawFrame>),
 }
 
+/// Gives what the VM is to load for a module's chunk, or why it must not.
+type Admit = fn(Vec<u8>) -> Result<Vec<u8>, String>;
+
 pub(crate) struct Settings<'a> {
+    pub(crate) admit: Admit,
     pub(crate) arguments: &'a [Vec<u8>],
     pub(crate) max_memory: usize,
     pub(crate) sandbox: bool,
@@ -209,6 +213,7 @@ pub(crate) struct Ending {
 
 struct Session<'a> {
     host: &'a mut dyn Host,
+    admit: Admit,
     reply: Vec<u8>,
     message: Option<String>,
     traceback: Vec<Option<Frame>>,
@@ -232,7 +237,7 @@ pub(crate) fn run(name: &str, chunk: &[u8], settings: &Settings, host: &mut dyn 
         session.answer(name.map(String::into_bytes), reply)
     }
     extern "C" fn load<'s>(session: &'s mut Session, name: &Bytes, reply: &mut Bytes<'s>) -> bool {
-        let chunk = session.host.load_module(&name.text());
+        let chunk = session.host.load_module(&name.text()).and_then(session.admit);
         session.answer(chunk, reply)
     }
     extern "C" fn file_of<'s>(session: &'s mut Session, name: &Bytes, proto: u32, reply: &mut Bytes<'s>) -> bool {
@@ -260,7 +265,7 @@ pub(crate) fn run(name: &str, chunk: &[u8], settings: &Settings, host: &mut dyn 
         session.traceback.push(frame.map(RawFrame::resolve));
     }
 
-    let mut session = Session { host, reply: Vec::new(), message: None, traceback: Vec::new() };
+    let mut session = Session { host, admit: settings.admit, reply: Vec::new(), message: None, traceback: Vec::new() };
     let arguments: Vec<_> = settings.arguments.iter().map(Bytes::new).collect();
     let execution = Execution {
         name: Bytes::new(name),
@@ -282,12 +287,13 @@ pub(crate) fn run(name: &str, chunk: &[u8], settings: &Settings, host: &mut dyn 
         frame,
     };
     // SAFETY: the context is the `Session` that the callbacks expect, they are never active two at a time, and all
-    // that is borrowed outlives the call. That the chunk is sound is the caller's promise, which `run` documents.
+    // that is borrowed outlives the call. The chunk is verified, unless the caller has vouched for it.
     let outcome = unsafe { lasm_run(&execution) };
     Ending { outcome, message: session.message, traceback: session.traceback }
 }
 
-pub(crate) fn exit_on_crash(message: &'static str) {
+/// From now on, a crash anywhere in the process writes `message` to standard error and exits with status 1.
+pub fn exit_on_crash(message: &'static str) {
     static ONCE: Once = Once::new();
     // SAFETY: the message lasts for ever, and is stored only once.
     ONCE.call_once(|| unsafe { lasm_exit_on_crash(&Bytes::new(message)) });

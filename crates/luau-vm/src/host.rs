@@ -87,6 +87,12 @@ impl<'a> Step<'a> {
     }
 }
 
+impl fmt::Debug for Step<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Step").field("frame", &self.frame).field("pc", &self.pc).finish_non_exhaustive()
+    }
+}
+
 /// What a register holds.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
@@ -106,6 +112,7 @@ pub enum Value<'a> {
     /// A function, with its name, which may be empty.
     Function(&'a [u8]),
     /// A table, or any other value that is known by its identity.
+    #[non_exhaustive]
     Object {
         /// What `type` says of it.
         type_name: &'a str,

@@ -1,16 +1,19 @@
-//! The compiler and virtual machine of Luau 0.745, built from source with the crate.
+//! The compiler and virtual machine of Luau 0.745, built from source with the crate. Building it takes a C++
+//! compiler.
 //!
 //! ```
 //! use lasm_luau_vm::{CompileOptions, RunOptions, compile, run};
 //!
-//! let chunk = compile("hello.luau", "print('hello', ...)", &CompileOptions::default()).unwrap();
+//! let chunk = compile("hello.luau", "print('hello', ...)", &CompileOptions::default())?;
 //! let mut options = RunOptions::default();
 //! options.arguments.push(b"world".to_vec());
 //! let mut printed = Vec::new();
-//! run("hello.luau", &chunk, &options, &mut printed).unwrap();
+//! run("hello.luau", &chunk, &options, &mut printed)?;
 //! assert_eq!(printed, b"hello\tworld\n");
+//! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+mod admit;
 mod compile;
 #[allow(unsafe_code)]
 mod ffi;
@@ -19,4 +22,11 @@ mod run;
 
 pub use compile::{CompileOptions, compile};
 pub use host::{Frame, Host, Step, Value};
-pub use run::{Cause, RunError, RunOptions, exit_on_crash, run};
+pub use lasm_base::{Diagnostic, Diagnostics};
+pub use run::{Cause, RunError, RunOptions, run};
+
+/// What the `lasm` program needs. It is no promise, and changes with any release.
+#[doc(hidden)]
+pub mod internals {
+    pub use crate::ffi::exit_on_crash;
+}

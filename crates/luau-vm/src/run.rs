@@ -4,8 +4,9 @@ use std::fmt;
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
+use crate::admit::admit;
 use crate::ffi::{self, Outcome};
-use crate::{Frame, Host};
+use crate::host::{Frame, Host};
 
 /// How a program is run.
 #[derive(Clone, Debug)]
@@ -13,6 +14,11 @@ use crate::{Frame, Host};
 pub struct RunOptions {
     /// The strings that the main function gets as `...`.
     pub arguments: Vec<Vec<u8>>,
+    /// Verifies each chunk and module, and converts those of versions 1 and 2. On by default.
+    ///
+    /// Without it the VM trusts every chunk, and an unsound one corrupts the process. Turn it off only for what Luau's
+    /// compiler has made or the verifier has passed. Native code trusts more than is verified.
+    pub verify: bool,
     /// Makes the libraries read-only and gives each chunk its own globals, as the `luau` program does. Fast calls and
     /// cached imports work only so.
     pub sandbox: bool,
@@ -32,6 +38,7 @@ impl Default for RunOptions {
     fn default() -> Self {
         Self {
             arguments: Vec::new(),
+            verify: true,
             sandbox: true,
             native: false,
             print_results: false,
@@ -48,7 +55,7 @@ impl Default for RunOptions {
 pub enum Cause {
     /// It raised an error.
     Error,
-    /// The VM refused its chunk, or cannot make machine code for this processor.
+    /// Its chunk was refused, or the VM cannot make machine code for this processor.
     NotLoaded,
     /// It passed [`RunOptions::max_memory`], or the system had no more.
     OutOfMemory,
@@ -69,11 +76,12 @@ pub struct RunError {
 }
 
 /// Runs `chunk`, which errors will call `name`, in a new VM.
-///
-/// The VM trusts every chunk, and an unsound one corrupts the process. Give it only what Luau's compiler has made or
-/// `lasm_luau::verify` has passed, from [`Host::load_module`] too. It loads bytecode versions 3 to 14.
 pub fn run(name: &str, chunk: &[u8], options: &RunOptions, host: &mut dyn Host) -> Result<(), RunError> {
+    let refused = |message| RunError { cause: Cause::NotLoaded, message, traceback: Vec::new() };
+    let admit = if options.verify { admit } else { |chunk| Ok(chunk) };
+    let chunk = admit(chunk.to_vec()).map_err(refused)?;
     let settings = ffi::Settings {
+        admit,
         arguments: &options.arguments,
         max_memory: options.max_memory.unwrap_or(usize::MAX),
         sandbox: options.sandbox,
@@ -82,7 +90,7 @@ pub fn run(name: &str, chunk: &[u8], options: &RunOptions, host: &mut dyn Host) 
         trace: options.trace,
         stop: options.stop.as_deref(),
     };
-    let ending = ffi::run(name, chunk, &settings, host);
+    let ending = ffi::run(name, &chunk, &settings, host);
     let (cause, fallback) = match ending.outcome {
         Outcome::Finished => return Ok(()),
         Outcome::Failed => (Cause::Error, "the program raised an error that cannot be shown"),
@@ -92,13 +100,6 @@ pub fn run(name: &str, chunk: &[u8], options: &RunOptions, host: &mut dyn Host) 
         Outcome::Stopped => (Cause::Stopped, "the program was stopped"),
     };
     Err(RunError { cause, message: ending.message.unwrap_or_else(|| fallback.to_owned()), traceback: ending.traceback })
-}
-
-/// From now on, a crash anywhere in the process writes `message` to standard error and exits with status 1.
-///
-/// This is for a program that runs unverified chunks, and is not for a library to call.
-pub fn exit_on_crash(message: &'static str) {
-    ffi::exit_on_crash(message);
 }
 
 impl fmt::Display for RunError {

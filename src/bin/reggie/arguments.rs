@@ -3,6 +3,8 @@
 use std::ffi::OsString;
 use std::path::Path;
 
+pub(crate) const VERSION: &str = concat!("Lua 5.1 (Reggie ", env!("CARGO_PKG_VERSION"), ")");
+
 pub(crate) fn usage(program: &str) -> String {
     format!(
         "usage: {program} [options] [script [args]].

@@ -12,11 +12,9 @@ use std::process::ExitCode;
 
 use lasm_reggie::{Lua, Options};
 
-use self::arguments::{Action, Arguments, Request};
+use self::arguments::{Action, Arguments, Request, VERSION};
 use self::console::{Output, complain};
 use self::session::Session;
-
-const VERSION: &str = concat!("Lua 5.1 (Reggie ", env!("CARGO_PKG_VERSION"), ")");
 
 fn main() -> ExitCode {
     let words: Vec<OsString> = std::env::args_os().collect();

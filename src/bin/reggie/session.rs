@@ -4,8 +4,7 @@ use std::path::Path;
 
 use lasm_reggie::{Context, Error, Function, Lua, Result, Table, Value};
 
-use crate::VERSION;
-use crate::arguments::{Action, Arguments};
+use crate::arguments::{Action, Arguments, VERSION};
 use crate::console::complain;
 
 pub(crate) const COMMAND_LINE: &str = "=(command line)";

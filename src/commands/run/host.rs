@@ -9,8 +9,8 @@ use lasm_luau_vm::{Host, Step};
 use super::console::Console;
 use super::program::{KINDS, Loader, Program};
 use super::trace::Tracer;
-use crate::commands::lasm::Assembler;
 use crate::files::{FileId, Input};
+use crate::targets::lasm::Assembler;
 
 /// What a path that names no file is tried with. Luau's own come first.
 const EXTENSIONS: [&str; 4] = ["luau", "lua", "lasm", "luauc"];

@@ -4,11 +4,11 @@ use lasm_base::{Diagnostic, Diagnostics};
 use lasm_luau::{Chunk, Version};
 use lasm_luau_vm::CompileOptions;
 
-use crate::commands::lasm::Assembler;
-use crate::commands::luau;
-use crate::commands::verification::Checks;
 use crate::files::{Input, Kind};
 use crate::report::Reporter;
+use crate::targets::lasm::Assembler;
+use crate::targets::luau;
+use crate::targets::verification::Checks;
 
 /// What can be run or required.
 pub(super) const KINDS: &[Kind] = &[Kind::LuauSource, Kind::Lasm, Kind::LuauChunk];
@@ -37,7 +37,7 @@ impl Loader<'_> {
         let (chunk, files) = match input.kind {
             Kind::LuauSource => {
                 let bytes = luau::compile(input, &self.compiler)?;
-                let chunk = self.keeps_chunks.then(|| luau::read(&bytes)).transpose()?;
+                let chunk = self.keeps_chunks.then(|| lasm_luau::read(&bytes)).transpose()?;
                 return Ok(Program { bytes, files: Vec::new(), chunk });
             }
             Kind::Lasm => {

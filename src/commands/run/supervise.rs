@@ -5,7 +5,10 @@ use std::sync::mpsc::{self, RecvTimeoutError};
 use std::time::{Duration, Instant};
 use std::{io, panic, process, thread};
 
+use lasm_base::{Diagnostic, Diagnostics};
+
 use super::console::Console;
+use crate::files::reason;
 use crate::report::FAILURE;
 
 /// The longest that printed text is held back, and the precision of the time limit.
@@ -45,4 +48,14 @@ pub(super) fn run<T: Send>(
         }
         Ok(vm.join().unwrap_or_else(|cause| panic::resume_unwind(cause)))
     })
+}
+
+/// What to report once the VM's thread has ended, or has failed to start.
+pub(super) fn conclude(ended: io::Result<Result<(), Diagnostics>>, console: &Console) -> Result<(), Diagnostics> {
+    match (ended, console.finish()) {
+        (_, Err(error)) if error.kind() == io::ErrorKind::BrokenPipe => Ok(()),
+        (_, Err(error)) => Err(Diagnostic::error(format!("cannot write standard output: {}", reason(&error))).into()),
+        (Err(error), _) => Err(Diagnostic::error(format!("cannot start the VM: {}", reason(&error))).into()),
+        (Ok(result), _) => result,
+    }
 }

@@ -213,7 +213,7 @@ impl<'a> Tracer<'a> {
             Value::String(bytes) => write!(out, "{}", quote(bytes)),
             Value::Function([]) => write!(out, "function"),
             Value::Function(name) => write!(out, "function {}", String::from_utf8_lossy(name).escape_debug()),
-            Value::Object { type_name, address } => {
+            Value::Object { type_name, address, .. } => {
                 if is_new || !self.objects.contains_key(&address) {
                     self.objects_seen += 1;
                     self.objects.insert(address, self.objects_seen);

@@ -1,41 +1,17 @@
-//! `lasm info`: a file's version, which releases load it, and what its bytes are spent on.
+//! `lasm info` for chunks: the version, the releases that load it, and the size of each section and function.
 
 use std::io::{self, Write};
 
 use lasm_base::Diagnostics;
 use lasm_luau::{Chunk, FunctionSizes, Section, Sizes};
-use lasm_luau_vm::CompileOptions;
 use serde_json::{Map, Value, json};
 
-use super::{jvm, luau};
-use crate::batch::{Name, Outputs, Paths};
-use crate::files::{Input, Kind};
-use crate::report::{MessageFormat, Reporter, printable};
+use crate::batch::{Name, Outputs};
+use crate::files::Input;
+use crate::report::printable;
 
-#[derive(Debug, clap::Args)]
-pub(crate) struct Arguments {
-    #[command(flatten)]
-    paths: Paths,
-
-    /// Write one JSON object a line for each input, as `--message-format json` does too
-    #[arg(long)]
-    json: bool,
-}
-
-impl Arguments {
-    pub(crate) fn run(self, reporter: &Reporter) {
-        let as_json = self.json || reporter.format() == MessageFormat::Json;
-        let takes = [Kind::LuauChunk, Kind::LuauSource, Kind::Class, Kind::JvmAssembly];
-        self.paths.batch(&takes).run(reporter, |input, outputs| match input.kind {
-            Kind::Class | Kind::JvmAssembly => jvm::describe(input, as_json, outputs),
-            Kind::LuauSource => describe(input, &luau::compile(input, &CompileOptions::default())?, as_json, outputs),
-            _ => describe(input, &input.bytes, as_json, outputs),
-        });
-    }
-}
-
-fn describe(input: &Input, bytes: &[u8], as_json: bool, outputs: &mut Outputs) -> Result<(), Diagnostics> {
-    let (chunk, sizes) = lasm_luau::measure(bytes).map_err(luau::unreadable)?;
+pub(super) fn describe(input: &Input, bytes: &[u8], as_json: bool, outputs: &mut Outputs) -> Result<(), Diagnostics> {
+    let (chunk, sizes) = lasm_luau::measure(bytes)?;
     let report = Report { file: &input.name, size: bytes.len(), chunk: &chunk, sizes: &sizes };
     if as_json {
         outputs.stream(Name::text("json"), |writer| report.write_json(writer));

@@ -16,7 +16,7 @@ use crate::report::Reporter;
 #[derive(Debug, clap::Args)]
 #[command(next_help_heading = "LASM")]
 #[group(id = "lasm")]
-pub(super) struct AssemblerArguments {
+pub(crate) struct AssemblerArguments {
     /// The bytecode version, from 1 to 14 [default: the source's, or else the lowest from 6 up that holds it]
     #[arg(long, value_name = "N", value_parser = luau::parse_version)]
     target_version: Option<Version>,
@@ -48,12 +48,12 @@ fn parse_link(text: &str) -> Result<LinkArgument, &'static str> {
 
 impl AssemblerArguments {
     /// The files that are read besides the inputs.
-    pub(super) fn linked_paths(&self) -> impl Iterator<Item = PathBuf> {
+    pub(crate) fn linked_paths(&self) -> impl Iterator<Item = PathBuf> {
         self.links.iter().map(|link| link.path.clone())
     }
 
     /// Reads the linked files. Any that fail are reported, and then there is no assembler.
-    pub(super) fn assembler(
+    pub(crate) fn assembler(
         &self,
         checks: Checks,
         compiler: &CompileOptions,
@@ -77,7 +77,7 @@ impl AssemblerArguments {
     }
 }
 
-pub(super) struct Assembler {
+pub(crate) struct Assembler {
     settings: Settings,
     links: Vec<Linked>,
 }
@@ -96,15 +96,15 @@ enum Linked {
 
 impl Assembler {
     /// An assembler with nothing defined or linked.
-    pub(super) fn plain(checks: Checks) -> Self {
+    pub(crate) fn plain(checks: Checks) -> Self {
         Self { settings: Settings { checks, ..Settings::default() }, links: Vec::new() }
     }
 
-    pub(super) fn assemble(&self, input: &Input) -> Result<Assembly, Diagnostics> {
+    pub(crate) fn assemble(&self, input: &Input) -> Result<Assembly, Diagnostics> {
         lasm_lang::assemble(&input.name, &input.bytes, &self.options())
     }
 
-    pub(super) fn options(&self) -> AssembleOptions<'_> {
+    pub(crate) fn options(&self) -> AssembleOptions<'_> {
         let mut options = AssembleOptions::default();
         options.target_version = self.settings.target_version;
         options.verify = !self.settings.checks.no_verify;
@@ -122,7 +122,7 @@ impl Assembler {
                 return Ok(Linked::Source { source: input.bytes, name: input.name });
             }
             Kind::Lasm => self.assemble(&input)?.chunk,
-            Kind::LuauSource => luau::read(&luau::compile(&input, compiler)?)?,
+            Kind::LuauSource => lasm_luau::read(&luau::compile(&input, compiler)?)?,
             _ => Checks { deny_warnings: false, ..self.settings.checks }.read(&input.bytes)?,
         };
         let stem = || link.path.file_prefix().unwrap_or_default().to_string_lossy().into_owned();
@@ -140,7 +140,7 @@ impl Linked {
 }
 
 /// Includes come from the file system.
-pub(super) struct Disk;
+pub(crate) struct Disk;
 
 impl Files for Disk {
     fn read(&self, path: &str) -> Result<Vec<u8>, String> {

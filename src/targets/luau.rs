@@ -1,7 +1,7 @@
 //! What the commands on Luau files share: from an input to a chunk, and from a chunk to bytes.
 
 use lasm_base::{Diagnostic, Diagnostics};
-use lasm_luau::{Chunk, ReadError, Version};
+use lasm_luau::{Chunk, Version};
 use lasm_luau_vm::CompileOptions;
 
 use crate::files::Input;
@@ -9,7 +9,7 @@ use crate::files::Input;
 /// The settings of Luau's compiler, for the commands that take Luau source.
 #[derive(Debug, clap::Args)]
 #[command(next_help_heading = "Luau compiler")]
-pub(super) struct CompilerArguments {
+pub(crate) struct CompilerArguments {
     /// Optimization: 0 none, 1 what does not hinder debugging, 2 also inlining and unrolling
     #[arg(short = 'O', value_name = "LEVEL", default_value_t = 1, value_parser = clap::value_parser!(u8).range(..=2))]
     optimization: u8,
@@ -28,7 +28,7 @@ pub(super) struct CompilerArguments {
 }
 
 impl CompilerArguments {
-    pub(super) fn options(&self) -> CompileOptions {
+    pub(crate) fn options(&self) -> CompileOptions {
         let mut options = CompileOptions::default();
         options.optimization = self.optimization;
         options.debug = self.debug;
@@ -38,27 +38,19 @@ impl CompilerArguments {
     }
 }
 
-pub(super) fn parse_version(text: &str) -> Result<Version, String> {
+pub(crate) fn parse_version(text: &str) -> Result<Version, String> {
     Version::new(text.parse().map_err(|_| format!("a version is a number from 1 to {}", Version::NEWEST))?)
 }
 
 /// Compiles an input that is Luau source.
-pub(super) fn compile(input: &Input, options: &CompileOptions) -> Result<Vec<u8>, Diagnostics> {
+pub(crate) fn compile(input: &Input, options: &CompileOptions) -> Result<Vec<u8>, Diagnostics> {
     lasm_luau_vm::compile(&input.name, &input.bytes, options)
 }
 
-pub(super) fn read(bytes: &[u8]) -> Result<Chunk, Diagnostics> {
-    lasm_luau::read(bytes).map_err(unreadable)
-}
-
-pub(super) fn unreadable(error: ReadError) -> Diagnostics {
-    Diagnostic::from(error).into()
-}
-
-pub(super) fn write(chunk: &Chunk) -> Result<Vec<u8>, Diagnostics> {
+pub(crate) fn write(chunk: &Chunk) -> Result<Vec<u8>, Diagnostics> {
     lasm_luau::write(chunk).map_err(|error| Diagnostic::error(error.to_string()).into())
 }
 
-pub(super) fn convert(chunk: Chunk, target: Version) -> Result<Chunk, Diagnostics> {
+pub(crate) fn convert(chunk: Chunk, target: Version) -> Result<Chunk, Diagnostics> {
     lasm_luau::convert(chunk, target).map_err(|error| Diagnostic::error(error.to_string()).into())
 }

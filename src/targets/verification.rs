@@ -10,20 +10,20 @@ use super::luau;
 
 /// How strictly an input is judged.
 #[derive(Clone, Copy, Debug, Default, clap::Args)]
-pub(super) struct Checks {
+pub(crate) struct Checks {
     /// Go on even if the bytecode could crash the Luau VM
     #[arg(long)]
-    pub(super) no_verify: bool,
+    pub(crate) no_verify: bool,
 
     /// Treat warnings as errors
     #[arg(long)]
-    pub(super) deny_warnings: bool,
+    pub(crate) deny_warnings: bool,
 }
 
 impl Checks {
     /// Reads a chunk that is to be used. A chunk cannot silence a warning, so they show only if they are denied.
-    pub(super) fn read(self, bytes: &[u8]) -> Result<Chunk, Diagnostics> {
-        let chunk = luau::read(bytes)?;
+    pub(crate) fn read(self, bytes: &[u8]) -> Result<Chunk, Diagnostics> {
+        let chunk = lasm_luau::read(bytes)?;
         if self.no_verify {
             return Ok(chunk);
         }
@@ -33,14 +33,14 @@ impl Checks {
     }
 
     /// Reads and converts a chunk. A sound result is all that matters, so the input is verified only to explain a failure.
-    pub(super) fn read_converted(self, bytes: &[u8], target: Version) -> Result<Chunk, Diagnostics> {
+    pub(crate) fn read_converted(self, bytes: &[u8], target: Version) -> Result<Chunk, Diagnostics> {
         let is_verified_first = self.deny_warnings || bytes.first() == Some(&target.number());
-        let chunk = if is_verified_first { self.read(bytes)? } else { luau::read(bytes)? };
+        let chunk = if is_verified_first { self.read(bytes)? } else { lasm_luau::read(bytes)? };
         self.convert(chunk, target).map_err(|errors| self.read(bytes).err().unwrap_or(errors))
     }
 
     /// Converts a chunk. What one version's VMs bear, another's may not, so a new result must pass.
-    pub(super) fn convert(self, chunk: Chunk, target: Version) -> Result<Chunk, Diagnostics> {
+    pub(crate) fn convert(self, chunk: Chunk, target: Version) -> Result<Chunk, Diagnostics> {
         let is_settled = self.no_verify || chunk.version == target;
         let chunk = luau::convert(chunk, target)?;
         let findings = if is_settled { Vec::new() } else { lasm_luau::verify_with(&chunk, &|_, _| false) };
@@ -55,8 +55,8 @@ impl Checks {
 }
 
 /// All errors and warnings in the chunk that `bytes` hold.
-pub(super) fn check(bytes: &[u8]) -> Result<Diagnostics, Diagnostics> {
-    let chunk = luau::read(bytes)?;
+pub(crate) fn check(bytes: &[u8]) -> Result<Diagnostics, Diagnostics> {
+    let chunk = lasm_luau::read(bytes)?;
     locate(&lasm_luau::verify(&chunk), &chunk, bytes)
 }
 
@@ -64,7 +64,7 @@ fn locate(findings: &[Finding], chunk: &Chunk, bytes: &[u8]) -> Result<Diagnosti
     if findings.is_empty() {
         return Ok(Diagnostics::default());
     }
-    let (_, sizes) = lasm_luau::measure(bytes).map_err(luau::unreadable)?;
+    let (_, sizes) = lasm_luau::measure(bytes)?;
     let mut locator = Locator { chunk, sizes, listing: Listing::new(chunk), listed: HashMap::new() };
     Ok(findings.iter().map(|finding| finding.to_diagnostic(|place| locator.locate(place))).collect())
 }

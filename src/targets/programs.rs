@@ -1,7 +1,7 @@
 //! What `graph` and `diff` share: from an input of any kind to its chunk or its classes.
 
-use lasm_base::{Diagnostic, Diagnostics};
-use lasm_jvm::Outline;
+use lasm_base::Diagnostics;
+use lasm_jvm::{Outline, outline};
 use lasm_luau::Chunk;
 use lasm_luau_vm::CompileOptions;
 
@@ -12,11 +12,11 @@ use crate::batch::{Outputs, Survey};
 use crate::files::{Input, Kind};
 use crate::report::Reporter;
 
-pub(super) const KINDS: &[Kind] = &[Kind::LuauChunk, Kind::Lasm, Kind::LuauSource, Kind::Class, Kind::JvmAssembly];
+pub(crate) const KINDS: &[Kind] = &[Kind::LuauChunk, Kind::Lasm, Kind::LuauSource, Kind::Class, Kind::JvmAssembly];
 
 /// The settings for the inputs that are source.
 #[derive(Debug, clap::Args)]
-pub(super) struct SourceArguments {
+pub(crate) struct SourceArguments {
     #[command(flatten)]
     lasm: lasm::AssemblerArguments,
 
@@ -29,32 +29,30 @@ pub(super) struct SourceArguments {
 
 impl SourceArguments {
     /// Nothing is verified, since wrong code is what one most wants to look at. A failure is reported.
-    pub(super) fn loader(&self, reporter: &Reporter) -> Option<Loader> {
+    pub(crate) fn loader(&self, reporter: &Reporter) -> Option<Loader> {
         let compiler = self.compiler.options();
         let lasm = self.lasm.assembler(Checks { no_verify: true, ..Checks::default() }, &compiler, reporter)?;
         Some(Loader { lasm, compiler, jvm: self.jvm.assembler(false, reporter)? })
     }
 }
 
-pub(super) struct Loader {
+pub(crate) struct Loader {
     lasm: lasm::Assembler,
     compiler: CompileOptions,
     jvm: jvm::Assembler,
 }
 
-pub(super) enum Program {
+pub(crate) enum Program {
     Chunk(Chunk),
     Classes(Vec<Outline>),
 }
 
 impl Loader {
-    pub(super) fn survey(&self) -> Option<&dyn Survey> {
+    pub(crate) fn survey(&self) -> Option<&dyn Survey> {
         self.jvm.survey()
     }
 
-    pub(super) fn load(&self, input: &Input, outputs: &mut Outputs) -> Result<Program, Diagnostics> {
-        let outline =
-            |bytes: &[u8]| lasm_jvm::outline(bytes).map_err(|error| Diagnostics::from(Diagnostic::from(error)));
+    pub(crate) fn load(&self, input: &Input, outputs: &mut Outputs) -> Result<Program, Diagnostics> {
         Ok(match input.kind {
             Kind::Class => Program::Classes(vec![outline(&input.bytes)?]),
             Kind::JvmAssembly => {
@@ -62,8 +60,8 @@ impl Loader {
                 Program::Classes(classes.iter().map(|class| outline(&class.bytes)).collect::<Result<_, _>>()?)
             }
             Kind::Lasm => Program::Chunk(self.lasm.assemble(input)?.chunk),
-            Kind::LuauSource => Program::Chunk(luau::read(&luau::compile(input, &self.compiler)?)?),
-            _ => Program::Chunk(luau::read(&input.bytes)?),
+            Kind::LuauSource => Program::Chunk(lasm_luau::read(&luau::compile(input, &self.compiler)?)?),
+            _ => Program::Chunk(lasm_luau::read(&input.bytes)?),
         })
     }
 }

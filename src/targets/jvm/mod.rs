@@ -1,12 +1,11 @@
-//! What `asm`, `dis`, `check` and `info` do with JVM assembly and class files.
+//! What the commands do with JVM assembly and class files.
 
 mod class_path;
-mod info;
 mod jdk;
 
 use std::ffi::OsString;
 
-use lasm_base::{Diagnostic, Diagnostics};
+use lasm_base::Diagnostics;
 use lasm_jvm::{AssembleOptions, ClassFile, DisassembleOptions};
 
 use self::class_path::ClassPath;
@@ -14,12 +13,10 @@ use crate::batch::{Name, Outputs, Survey};
 use crate::files::{Input, Kind};
 use crate::report::Reporter;
 
-pub(super) use self::info::describe;
-
 /// The settings of the commands that take JVM assembly.
 #[derive(Debug, clap::Args)]
 #[command(next_help_heading = "JVM")]
-pub(super) struct AssemblerArguments {
+pub(crate) struct AssemblerArguments {
     /// Compute max stack, max locals and the StackMapTable of every method, in place of any that are given
     #[arg(long)]
     frames: bool,
@@ -31,12 +28,12 @@ pub(super) struct AssemblerArguments {
 
 impl AssemblerArguments {
     /// Opens the class path. If that fails, it is reported.
-    pub(super) fn assembler(&self, verifies: bool, reporter: &Reporter) -> Option<Assembler> {
+    pub(crate) fn assembler(&self, verifies: bool, reporter: &Reporter) -> Option<Assembler> {
         Some(Assembler { frames: self.frames, verifies, classes: ClassPath::open(&self.classpath, reporter)? })
     }
 }
 
-pub(super) struct Assembler {
+pub(crate) struct Assembler {
     frames: bool,
     verifies: bool,
     classes: ClassPath,
@@ -44,11 +41,11 @@ pub(super) struct Assembler {
 
 impl Assembler {
     /// What must see the inputs first, if one may need the classes of the others.
-    pub(super) fn survey(&self) -> Option<&dyn Survey> {
+    pub(crate) fn survey(&self) -> Option<&dyn Survey> {
         (self.frames || self.verifies).then_some(&self.classes)
     }
 
-    pub(super) fn assemble(&self, input: &Input, outputs: &mut Outputs) -> Result<(), Diagnostics> {
+    pub(crate) fn assemble(&self, input: &Input, outputs: &mut Outputs) -> Result<(), Diagnostics> {
         for class in self.classes_of(input, outputs)? {
             outputs.write(Name::class(class.name, Kind::Class), class.bytes);
         }
@@ -56,7 +53,7 @@ impl Assembler {
     }
 
     /// Verifies JVM assembly or a class file.
-    pub(super) fn check(&self, input: &Input, outputs: &mut Outputs) -> Result<(), Diagnostics> {
+    pub(crate) fn check(&self, input: &Input, outputs: &mut Outputs) -> Result<(), Diagnostics> {
         if input.kind == Kind::JvmAssembly {
             return self.classes_of(input, outputs).map(drop);
         }
@@ -64,7 +61,7 @@ impl Assembler {
         Ok(())
     }
 
-    pub(super) fn classes_of(&self, input: &Input, outputs: &mut Outputs) -> Result<Vec<ClassFile>, Diagnostics> {
+    pub(crate) fn classes_of(&self, input: &Input, outputs: &mut Outputs) -> Result<Vec<ClassFile>, Diagnostics> {
         let hierarchy = self.classes.seen_from(input);
         let mut options = AssembleOptions::default();
         (options.frames, options.verify, options.hierarchy) = (self.frames, self.verifies, &hierarchy);
@@ -77,7 +74,7 @@ impl Assembler {
 /// The settings for disassembling class files.
 #[derive(Debug, clap::Args)]
 #[command(next_help_heading = "JVM")]
-pub(super) struct DisassemblerArguments {
+pub(crate) struct DisassemblerArguments {
     /// Refer to constants by their slots, so that assembling gives the very same bytes
     #[arg(short, long)]
     roundtrip: bool,
@@ -88,10 +85,10 @@ pub(super) struct DisassemblerArguments {
 }
 
 impl DisassemblerArguments {
-    pub(super) fn disassemble(&self, input: &Input, outputs: &mut Outputs) -> Result<(), Diagnostics> {
+    pub(crate) fn disassemble(&self, input: &Input, outputs: &mut Outputs) -> Result<(), Diagnostics> {
         let mut options = DisassembleOptions::default();
         (options.roundtrip, options.no_short_code) = (self.roundtrip, self.no_short_code_attr);
-        let class = lasm_jvm::disassemble(&input.bytes, &options).map_err(Diagnostic::from)?;
+        let class = lasm_jvm::disassemble(&input.bytes, &options)?;
         outputs.write(Name::class(class.name, Kind::JvmAssembly), class.text);
         Ok(())
     }

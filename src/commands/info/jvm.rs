@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 
-use lasm_base::{Diagnostic, Diagnostics};
+use lasm_base::Diagnostics;
 use lasm_jvm::{AssembleOptions, Summary};
 use serde_json::json;
 
@@ -14,14 +14,14 @@ use crate::report::printable;
 const VERSION_OF_RELEASE_0: u16 = 44;
 
 /// Describes a class file, or each class that JVM assembly makes.
-pub(in crate::commands) fn describe(input: &Input, as_json: bool, outputs: &mut Outputs) -> Result<(), Diagnostics> {
+pub(super) fn describe(input: &Input, as_json: bool, outputs: &mut Outputs) -> Result<(), Diagnostics> {
     let assembled = match input.kind {
         Kind::Class => Vec::new(),
         _ => lasm_jvm::assemble(&input.name, &input.bytes, &AssembleOptions::default())?.classes,
     };
     let given = (input.kind == Kind::Class).then_some(&input.bytes);
     let classes = given.into_iter().chain(assembled.iter().map(|class| &class.bytes));
-    let classes = classes.map(|bytes| Ok((lasm_jvm::summarize(bytes).map_err(Diagnostic::from)?, bytes.len())));
+    let classes = classes.map(|bytes| Ok((lasm_jvm::summarize(bytes)?, bytes.len())));
     let classes = classes.collect::<Result<Vec<_>, Diagnostics>>()?;
     let write = if as_json { write_json } else { write_text };
     outputs.stream(Name::text(if as_json { "json" } else { "txt" }), |writer| {
