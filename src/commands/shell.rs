@@ -1,6 +1,6 @@
 //! `lasm completions` and `lasm man`, which both come from the definition of the command line.
 
-use std::io;
+use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
 use clap_complete::Shell;
@@ -13,6 +13,10 @@ use crate::report::Reporter;
 pub(crate) struct CompletionsArguments {
     /// The shell to write the script for
     shell: Shell,
+
+    /// Write it to this file, whose folders are created [default: standard output]
+    #[arg(short, long, value_name = "FILE")]
+    out: Option<PathBuf>,
 }
 
 impl CompletionsArguments {
@@ -20,7 +24,10 @@ impl CompletionsArguments {
         // The generator would panic at a closed pipe.
         let (mut script, name) = (Vec::new(), program.get_name().to_owned());
         clap_complete::generate(self.shell, &mut program, name, &mut script);
-        reporter.print(|out| out.write_all(&script));
+        let Some(path) = self.out else { return reporter.print(|out| out.write_all(&script)) };
+        if let Err(error) = save(&path, |file| file.write_all(&script)) {
+            reporter.error(&path.to_string_lossy(), format!("cannot write the script: {}", reason(&error)));
+        }
     }
 }
 
@@ -44,8 +51,10 @@ impl ManArguments {
         };
         match (self.out, self.command) {
             (Some(folder), _) => {
-                let mut commands = std::iter::once(&program).chain(program.get_subcommands());
-                if let Err(error) = commands.try_for_each(|command| save(&page(command), &folder)) {
+                let mut pages = std::iter::once(&program).chain(program.get_subcommands()).map(page);
+                let saved =
+                    pages.try_for_each(|page| save(&folder.join(page.get_filename()), |file| page.render(file)));
+                if let Err(error) = saved {
                     reporter.error(&folder.to_string_lossy(), format!("cannot write the pages: {}", reason(&error)));
                 }
             }
@@ -58,8 +67,8 @@ impl ManArguments {
     }
 }
 
-fn save(page: &Man, folder: &Path) -> io::Result<()> {
-    let mut file = Destination::open(&folder.join(page.get_filename()))?;
-    page.render(&mut file)?;
+fn save(path: &Path, content: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> io::Result<()> {
+    let mut file = Destination::open(path)?;
+    content(&mut file)?;
     file.commit()
 }

@@ -44,28 +44,6 @@ fn folders_and_archives_go_there_and_back_with_their_other_files() {
 }
 
 #[test]
-fn source_gives_the_same_chunk_however_it_was_saved() {
-    let scratch = Scratch::with(&[]);
-    let clean = scratch.pipe("asm -", HELLO).bytes();
-    let utf16 = |order: fn(u16) -> [u8; 2]| format!("\u{FEFF}{HELLO}").encode_utf16().flat_map(order).collect();
-    let saved: [Vec<u8>; 7] = [
-        format!("\u{FEFF}{HELLO}").into(),
-        HELLO.replace('\n', "\r\n").into(),
-        HELLO.replace('\n', "\r").into(),
-        HELLO.trim_end().into(),
-        utf16(u16::to_le_bytes),
-        utf16(u16::to_be_bytes),
-        [b"--[[ caf\xE9 ]] ", HELLO.as_bytes()].concat(),
-    ];
-    for bytes in saved {
-        scratch.write("mon fichier é.LASM", &bytes);
-        assert_eq!(scratch.lasm("asm . -o -").bytes(), clean);
-        assert_eq!(scratch.pipe("run --print -", bytes).text(), "hé\n");
-    }
-    scratch.pipe("asm -", b"function main() LOADK R0, 'caf\xE9'; end").fails(&["legacy code page"]);
-}
-
-#[test]
 fn all_mistakes_come_in_one_run_and_the_old_output_stays() {
     let source =
         "macro load!(to: register)\n    LAODN to, 1;\nend\nfunction main()\n    load! R0;\n    JUMP nowhere;\nend";

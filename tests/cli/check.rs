@@ -128,7 +128,7 @@ fn dead_code_from_a_compiler_draws_no_warning() {
 
 #[test]
 fn the_example_of_allowing_a_warning_is_quiet() {
-    let (_, rest) = include_str!("../../docs/luau/verifier.md").split_once("```lasm\n").unwrap();
+    let (_, rest) = include_str!("../../docs/luau/verifier.md").split_once("-- forever.lasm\n").unwrap();
     let (example, scratch) = (rest.split_once("```").unwrap().0, Scratch::with(&[]));
     scratch.pipe("check -", example).quiet();
     assert_has(&scratch.pipe("check -", example.split_once('\n').unwrap().1).stderr, &["uninterruptible-loop"]);

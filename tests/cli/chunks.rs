@@ -26,23 +26,6 @@ fn each_compiler_setting_has_its_effect() {
 }
 
 #[test]
-fn source_gives_the_same_chunk_however_it_was_saved() {
-    let scratch = Scratch::with(&[]);
-    let clean = scratch.pipe("compile -", SOURCE).bytes();
-    let saved = [
-        format!("\u{FEFF}{SOURCE}").into_bytes(),
-        SOURCE.replace('\n', "\r\n").into_bytes(),
-        SOURCE.replace('\n', "\r").into_bytes(),
-        utf16(SOURCE.encode_utf16()),
-        [b"--[[ caf\xE9 ]] ", SOURCE.as_bytes()].concat(),
-    ];
-    for bytes in saved {
-        assert_eq!(scratch.pipe("compile -", bytes).bytes(), clean);
-    }
-    scratch.pipe("compile -", b"-- caf\xE9\nprint('caf\xE9')").fails(&["<stdin>:2:11", "legacy code page"]);
-}
-
-#[test]
 fn all_syntax_errors_come_in_one_run_with_their_columns() {
     let scratch =
         Scratch::with(&[("a.luau", "local é = 1\nprint(“x”)\nreturn 1 +"), ("zero.luau", "print(1)\0print(2)")]);

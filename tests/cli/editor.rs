@@ -77,10 +77,3 @@ fn the_status_of_the_server_tells_whether_it_was_shut_down() {
     assert_has(&answers, &[r#""hoverProvider":true"#, r#""id":2,"result":null"#]);
     scratch.pipe("lsp", format!("{initialize}{exit}")).fails(&["shutdown"]);
 }
-
-#[test]
-fn the_example_in_the_manual_is_true() {
-    let page = include_str!("../../docs/editors.md");
-    let block = |start: &str| page.split_once(start).unwrap().1.split_once("```").unwrap().0;
-    assert_eq!(Scratch::with(&[]).pipe("fmt -", block("```lasm\n")).text(), block("< spin.lasm\n"));
-}

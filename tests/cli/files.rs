@@ -53,6 +53,18 @@ fn an_output_folder_inside_the_input_is_not_searched() {
 }
 
 #[test]
+fn a_second_run_on_a_folder_passes_over_the_outputs_of_the_first() {
+    let scratch = Scratch::with(&[("a.luau", GOOD)]);
+    scratch.lasm("compile a.luau -o old/a.luauc").quiet();
+    scratch.lasm("compile a.luau -o small/a.luauc").quiet();
+    for line in ["convert old --target-version 6", "strip small"].repeat(2) {
+        scratch.lasm(line).quiet();
+    }
+    let files = ["a.luau", "old/a.luauc", "old/a.v6.luauc", "small/a.luauc", "small/a.stripped.luauc"];
+    assert_eq!(scratch.files(""), files);
+}
+
+#[test]
 fn one_bad_input_does_not_stop_the_others() {
     let scratch = Scratch::with(&[("a.luau", GOOD), ("b.luau", BAD), ("c.luau", GOOD), ("out/b.luauc", "old")]);
     scratch.lasm("compile a.luau b.luau none.luau c.luau -o out").fails(&["b.luau:1:7", "none.luau", "cannot read"]);
@@ -149,23 +161,17 @@ fn diagnostics_come_as_json_on_request() {
 #[cfg(unix)]
 mod unix {
     use std::os::unix::fs::{PermissionsExt, symlink};
-    use std::process::Command;
 
     use super::*;
     use crate::support::assert_has;
-
-    fn shell(scratch: &Scratch, script: &str) -> Done {
-        let mut command = Command::new("sh");
-        Done::of(command.args(["-c", script, env!("CARGO_BIN_EXE_lasm")]).current_dir(scratch.path("")), b"")
-    }
 
     #[test]
     fn devices_and_pipes_are_written_as_they_are() {
         let scratch = Scratch::with(&[("in/a.luau", GOOD), ("in/b.luau", GOOD)]);
         let chunk = scratch.lasm("compile in/a.luau -o /dev/stdout").bytes();
         scratch.lasm("compile in -o /dev/null").quiet();
-        assert_eq!(shell(&scratch, "mkfifo pipe; cat pipe & $0 compile in/a.luau -o pipe; wait").bytes(), chunk);
-        shell(&scratch, "echo x >log; cat in/a.luau | $0 compile /dev/stdin -o /dev/fd/3 3>>log").quiet();
+        assert_eq!(scratch.shell("mkfifo pipe; cat pipe & lasm compile in/a.luau -o pipe; wait").bytes(), chunk);
+        scratch.shell("echo x >log; cat in/a.luau | lasm compile /dev/stdin -o /dev/fd/3 3>>log").quiet();
         assert_eq!(scratch.read("log"), [b"x\n", &chunk[..]].concat());
     }
 
@@ -173,7 +179,7 @@ mod unix {
     fn a_failed_write_leaves_the_old_file_and_nothing_else() {
         let scratch = Scratch::with(&[("a.luau", &large()), ("a.luauc", "old"), ("a.zip", "old")]);
         for out in ["a.luauc", "a.zip"] {
-            shell(&scratch, &format!("ulimit -f 8; $0 compile a.luau -o {out}")).fails(&["cannot write", out]);
+            scratch.shell(&format!("ulimit -f 8; lasm compile a.luau -o {out}")).fails(&["cannot write", out]);
             assert_eq!(scratch.read(out), b"old");
         }
         assert_eq!(scratch.files(""), ["a.luau", "a.luauc", "a.zip"]);
@@ -195,14 +201,35 @@ mod unix {
     }
 
     #[test]
+    #[cfg(target_os = "linux")]
+    fn a_full_disk_is_an_error_for_every_command_that_prints() {
+        let scratch = Scratch::with(&[("a.luau", GOOD), ("b.luau", "return"), ("a.lasm", "function main() end")]);
+        scratch.lasm("compile a.luau").quiet();
+        let on_a_chunk = ["dis", "run", "info", "dump", "graph", "diff b.luau", "strip -o -"];
+        let others = ["fmt <a.lasm", "explain", "man", "completions bash"].map(str::to_owned);
+        for line in on_a_chunk.map(|command| format!("{command} a.luauc")).iter().chain(&others) {
+            scratch.shell(&format!("lasm {line} >/dev/full")).fails(&["cannot write standard output: no space left"]);
+        }
+    }
+
+    #[test]
+    #[cfg(target_os = "linux")]
+    fn running_out_of_memory_is_an_error_that_leaves_the_old_file() {
+        let source = format!("function main() {} end", "NOP;".repeat(8 << 20));
+        let scratch = Scratch::with(&[("a.lasm", &source), ("a.luauc", "old")]);
+        scratch.shell("ulimit -d 60000; lasm asm a.lasm").fails(&["memory"]);
+        assert_eq!((scratch.files("").len(), scratch.read("a.luauc")), (2, b"old".to_vec()));
+    }
+
+    #[test]
     fn a_new_file_has_ordinary_permissions_and_an_old_one_keeps_its_own() {
         let scratch = Scratch::with(&[("a.luau", GOOD)]);
         let mode = || scratch.path("a.luauc").metadata().unwrap().permissions().mode() & 0o777;
-        shell(&scratch, "umask 022; $0 compile a.luau").quiet();
+        scratch.shell("umask 022; lasm compile a.luau").quiet();
         assert_eq!(mode(), 0o644);
-        shell(&scratch, "umask 027; rm a.luauc; $0 compile a.luau -o a.luauc").quiet();
+        scratch.shell("umask 027; rm a.luauc; lasm compile a.luau -o a.luauc").quiet();
         assert_eq!(mode(), 0o640);
-        shell(&scratch, "chmod 750 a.luauc; $0 compile a.luau").quiet();
+        scratch.shell("chmod 750 a.luauc; lasm compile a.luau").quiet();
         assert_eq!(mode(), 0o750);
     }
 

@@ -154,17 +154,6 @@ fn pipes_work_in_both_directions() {
 }
 
 #[test]
-fn any_line_ends_give_the_same_class_and_the_same_lines() {
-    let scratch = Scratch::with(&[]);
-    let text = ".class A\n\n.super B\n";
-    for end in ["\r\n", "\r"] {
-        let saved = format!("\u{FEFF}{}", text.replace('\n', end));
-        assert_eq!(scratch.pipe("asm -", &saved).bytes(), scratch.pipe("asm -", text).bytes());
-        scratch.pipe("asm -", saved + "what").fails(&["<stdin>:4:1"]);
-    }
-}
-
-#[test]
 fn a_jar_keeps_its_manifest_resources_and_releases_through_text() {
     let scratch = Scratch::with(&[]);
     let [old, new] = ["B", "C"].map(|superclass| scratch.pipe("asm -", class("p/A", superclass)).bytes());

@@ -7,10 +7,13 @@ mod chunks;
 mod editor;
 mod files;
 mod jvm;
+#[cfg(unix)]
 mod manual;
 mod programs;
+mod reference;
 mod reggie;
 mod run;
+mod saving;
 mod support;
 mod tools;
 mod trace;

@@ -1,23 +1,36 @@
-//! The manual is true: its programs run, its commands print what it shows, and its generated pages are current.
+//! The manual is true: its programs run, and its commands work and print what it shows.
+//!
+//! `sh` blocks need other programs, so the conformance suite `manual` runs those.
 
 use std::fs;
-use std::path::Path;
-
-use lasm_luau::{ConstantKind, Opcode, Operand, OperandKind, Version};
 
 use crate::programs::check_program;
-use crate::support::{Scratch, assert_has};
+use crate::support::{Scratch, assert_has, check_generated, project, project_text};
 
-fn page(name: &str) -> String {
-    fs::read_to_string(Path::new(env!("CARGO_MANIFEST_DIR")).join(name)).unwrap()
+/// What the manual's commands stand for by these words.
+const PLACEHOLDERS: [(&str, &str); 8] = [
+    ("FILE", "a.luauc"),
+    ("FILE-OR-FOLDER...", "a.lasm"),
+    ("ARG...", "one two"),
+    ("COMMAND", "asm"),
+    ("CODE", "missing-return"),
+    ("NAME", "LOADK"),
+    ("N", "6"),
+    ("OUT", "out/"),
+];
+
+/// Each page's path and text.
+fn pages() -> Vec<(String, String)> {
+    let docs = walkdir::WalkDir::new(project("docs")).into_iter().map(|entry| entry.unwrap().into_path());
+    let paths = docs.chain(["README.md", "ARCHITECTURE.md"].map(project));
+    let pages = paths.filter(|path| path.extension().is_some_and(|extension| extension == "md"));
+    pages.map(|path| (path.display().to_string(), fs::read_to_string(path).unwrap())).collect()
 }
 
 /// Goes through the fenced blocks of a page. A block whose first line is `-- name` is saved under that name.
-fn follow(name: &str) {
-    let (text, scratch) = (page(name), Scratch::with(&[]));
-    let blocks: Vec<_> = text.split("```").skip(1).step_by(2).map(|block| block.split_once('\n').unwrap()).collect();
-    assert!(!blocks.is_empty());
-    for (language, body) in blocks {
+fn follow(name: &str, text: &str) -> Scratch {
+    let scratch = Scratch::with(&[]);
+    for (language, body) in text.split("```").skip(1).step_by(2).map(|block| block.split_once('\n').unwrap()) {
         if let Some(file) = body.lines().next().and_then(|first| first.strip_prefix("-- ")) {
             scratch.write(file, body);
         }
@@ -25,82 +38,88 @@ fn follow(name: &str) {
             "lasm" if body.contains("-->") => check_program(body, name),
             "lasm" => assert!(body.starts_with("-- "), "{name} has a program that nothing runs:\n{body}"),
             "console" => {
-                for exchange in body.split("$ lasm ").skip(1) {
-                    let (command, shown) = exchange.split_once('\n').unwrap();
-                    assert_eq!(scratch.lasm(command).text(), shown, "{name}: lasm {command}");
+                for exchange in format!("\n{body}").split("\n$ ").skip(1) {
+                    let (command, shown) = exchange.split_once('\n').unwrap_or((exchange, ""));
+                    let printed = String::from_utf8(scratch.shell(&format!("exec 2>&1; {command}")).stdout).unwrap();
+                    assert_eq!(printed.trim_end(), shown.trim_end(), "{name}: {command}");
                 }
             }
             _ => {}
         }
     }
+    scratch
+}
+
+#[test]
+fn every_example_does_what_its_page_shows() {
+    // The examples of diagnostics have a form and a test of their own.
+    for (name, text) in pages().iter().filter(|(name, _)| !name.ends_with("diagnostics.md")) {
+        follow(name, text);
+    }
 }
 
 #[test]
 fn the_readme_shows_the_example_that_it_runs() {
-    follow("README.md");
-    assert_has(&page("README.md"), &[&page("examples/lasm/hello.lasm"), "-- run examples/lasm/hello.lasm"]);
+    let example = "examples/lasm/hello.lasm";
+    assert_has(&project_text("README.md"), &[&project_text(example), &format!("-- run {example}")]);
 }
 
 #[test]
-fn the_tutorial_works() {
-    follow("docs/luau/tutorial.md");
+fn the_picture_is_what_graph_draws() {
+    let scratch = follow("tools.md", &project_text("docs/tools.md"));
+    check_generated("docs/collatz.svg", &scratch.read("collatz.svg"));
+}
+
+/// `command` as a shell takes it. One that only names a command or its options asks for help on them.
+fn concrete(command: &str) -> String {
+    let words: Vec<_> = command.split(' ').map(|word| word.trim_matches(['[', ']'])).collect();
+    let rest = &words[if words[0] == "lasm" { 2 } else { 1 }..];
+    if rest.iter().all(|word| word.starts_with("--")) {
+        return format!("{command} --help");
+    }
+    let input = if words[1] == "asm" { "examples/jvm/Hello.j" } else { "Hello.class" };
+    let filled = words.iter().map(|&word| match PLACEHOLDERS.iter().find(|(placeholder, _)| *placeholder == word) {
+        Some((_, value)) => value,
+        None if word == "INPUT..." => input,
+        None => word,
+    });
+    filled.collect::<Vec<_>>().join(" ")
 }
 
 #[test]
-fn the_examples_of_the_language_reference_work() {
-    follow("docs/luau/language.md");
-}
+fn every_command_in_the_running_text_works() {
+    let (lasm, rasm) = (project_text("examples/lasm/hello.lasm"), project_text("examples/reggie/fibonacci.rasm"));
+    let scratch = Scratch::with(&[("a.lasm", &lasm), ("x.rasm", &rasm), ("script.lua", "print(1)")]);
+    scratch.write("examples/jvm/Hello.j", project_text("examples/jvm/Hello.j"));
+    scratch.write(".config/elvish/rc.elv", "");
+    scratch.shell("lasm asm a.lasm && lasm asm examples/jvm/Hello.j -o .").quiet();
 
-fn describe(operand: &Operand) -> String {
-    let kind = match operand.kind {
-        OperandKind::Register(_) => "register",
-        OperandKind::Upvalue => "upvalue",
-        OperandKind::Constant(ConstantKind::Comparable) => "nil, boolean, number or string",
-        OperandKind::Constant(kind) => kind.describe().split_once(' ').unwrap().1,
-        OperandKind::Child => "function",
-        OperandKind::Label | OperandKind::AfterCall => "label",
-        OperandKind::Count => "count",
-        OperandKind::Boolean => "boolean",
-        OperandKind::Flag(_) | OperandKind::CaptureKind => "word",
-        OperandKind::Captured => "register or upvalue",
-        OperandKind::Builtin | OperandKind::Protector => "builtin",
-        _ => "whole number",
-    };
-    format!("{kind} ({})", operand.field.name())
+    let mut commands = std::collections::BTreeSet::new();
+    for (_, text) in pages() {
+        let spans = text.split("```").step_by(2).flat_map(|prose| prose.split('`').skip(1).step_by(2));
+        let ours = spans.filter(|span| span.starts_with("lasm ") || span.starts_with("reggie "));
+        commands.extend(ours.map(|span| concrete(&span.replace('\n', " "))));
+    }
+    assert!(commands.len() > 40, "{commands:?}");
+    for command in commands {
+        let done = scratch.shell(&format!("PROFILE=profile; {command}"));
+        assert_eq!((done.status, done.stderr.as_str()), (0, ""), "{command}");
+    }
 }
 
 #[test]
-fn the_instruction_reference_is_that_of_the_table() {
-    let mut tables = "| Instruction | Does | Operands | Opcode | Versions |\n|---|---|---|---|---|\n".to_owned();
-    for op in Opcode::ALL {
-        let operands: Vec<_> = op.operands().iter().map(describe).collect();
-        let versions = match op.versions().into_inner() {
-            (Version::V1, Version::NEWEST) => "all".to_owned(),
-            (since, Version::NEWEST) => format!("from {since}"),
-            (since, until) => format!("{since} to {until}"),
-        };
-        tables += &format!(
-            "| `{}` | {} | {} | {} | {versions} |\n",
-            op.synopsis(),
-            op.description(),
-            operands.join(", "),
-            op.number()
-        );
+fn every_link_leads_to_a_file_and_its_heading() {
+    for (name, text) in pages() {
+        let prose = text.split("```").step_by(2).flat_map(|prose| prose.split('`').step_by(2));
+        let links = prose.flat_map(|prose| prose.split("](").skip(1)).map(|rest| rest.split_once(')').unwrap().0);
+        for link in links.filter(|link| !link.starts_with("https:")) {
+            let (file, anchor) = link.split_once('#').unwrap_or((link, ""));
+            let target = if file.is_empty() { project(&name) } else { project(&name).with_file_name(file) };
+            assert!(target.exists(), "{name}: {link}");
+            let is_meant = |line: &str| {
+                line.starts_with('#') && line.trim_start_matches(['#', ' ']).to_lowercase().replace(' ', "-") == anchor
+            };
+            assert!(anchor.is_empty() || fs::read_to_string(target).unwrap().lines().any(is_meant), "{name}: {link}");
+        }
     }
-    tables += "\n## Builtins\n\n| Library | Functions, with their ids |\n|---|---|\n";
-    let mut libraries = std::collections::BTreeMap::<_, Vec<_>>::new();
-    for (path, id) in lasm_luau::builtin_paths() {
-        let (library, function) =
-            path.split_once('.').map_or(("_G".to_owned(), path), |(library, rest)| (format!("_G.{library}"), rest));
-        libraries.entry(library).or_default().push(format!("`{function}` {id}"));
-    }
-    tables.extend(libraries.iter().map(|(library, functions)| format!("| `{library}` | {} |\n", functions.join(", "))));
-
-    let (name, heading) = ("docs/luau/instructions.md", "## Instructions\n\n");
-    let text = page(name);
-    let current = format!("{}{heading}{tables}", text.split_once(heading).unwrap().0);
-    if std::env::var_os("BLESS").is_some() {
-        fs::write(Path::new(env!("CARGO_MANIFEST_DIR")).join(name), &current).unwrap();
-    }
-    assert!(page(name) == current, "{name} is stale: run this test with BLESS=1");
 }

@@ -2,21 +2,21 @@
 //! that must be refused, with that word in the message.
 
 use std::fs;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use lasm_luau::Opcode;
 
-use crate::support::{Scratch, assert_has};
+use crate::support::{Scratch, assert_has, project, project_text};
 
 fn files_in(folder: &str) -> Vec<PathBuf> {
-    let entries = fs::read_dir(Path::new(env!("CARGO_MANIFEST_DIR")).join(folder)).unwrap();
+    let entries = fs::read_dir(project(folder)).unwrap();
     let files: Vec<_> = entries.map(|entry| entry.unwrap().path()).collect();
     assert!(!files.is_empty(), "{folder} is empty");
     files
 }
 
 fn case(name: &str) -> String {
-    fs::read_to_string(Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/cases").join(name)).unwrap()
+    project_text(&format!("tests/cases/{name}"))
 }
 
 /// The text after `mark` on each line that has it, with the line's number.

@@ -1,9 +1,9 @@
 //! A scratch folder to call `lasm` in, and what a call leaves behind.
 
-use std::fs;
 use std::io::Write;
 use std::path::PathBuf;
 use std::process::{Command, Stdio};
+use std::{env, fs};
 
 use tempfile::TempDir;
 
@@ -54,6 +54,21 @@ impl Scratch {
         let mut command = Command::new(env!("CARGO_BIN_EXE_lasm"));
         command.args(arguments).current_dir(self.0.path()).env_remove("CLICOLOR_FORCE").env_remove("NO_COLOR");
         command
+    }
+
+    /// Runs a shell script here, which is also its home, with `lasm` and `reggie` on the path.
+    #[cfg(unix)]
+    pub(crate) fn shell(&self, script: &str) -> Done {
+        let programs = std::path::Path::new(env!("CARGO_BIN_EXE_lasm")).parent().unwrap();
+        let path = format!("{}:{}", programs.display(), env::var("PATH").unwrap());
+        let mut command = Command::new("sh");
+        command
+            .args(["-c", script])
+            .current_dir(self.0.path())
+            .env_clear()
+            .env("PATH", path)
+            .env("HOME", self.0.path());
+        Done::of(&mut command, b"")
     }
 
     /// Calls `lasm` with the words of `line`.
@@ -114,4 +129,22 @@ pub(crate) fn assert_has(text: &str, parts: &[&str]) {
     for part in parts {
         assert!(text.contains(part), "{part:?} is not in:\n{text}");
     }
+}
+
+/// A file or folder of the project.
+pub(crate) fn project(name: &str) -> PathBuf {
+    PathBuf::from(env!("CARGO_MANIFEST_DIR")).join(name)
+}
+
+pub(crate) fn project_text(name: &str) -> String {
+    fs::read_to_string(project(name)).unwrap()
+}
+
+/// Checks that a generated file of the project has this content. `BLESS=1` gives it that.
+#[track_caller]
+pub(crate) fn check_generated(name: &str, content: &[u8]) {
+    if env::var_os("BLESS").is_some() {
+        fs::write(project(name), content).unwrap();
+    }
+    assert!(fs::read(project(name)).unwrap() == content, "{name} is stale: run this test with BLESS=1");
 }

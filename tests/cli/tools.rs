@@ -1,8 +1,5 @@
 //! `graph`, `diff`, the pages on instructions, colour, completions and manual pages.
 
-use std::fs;
-use std::path::Path;
-
 use crate::support::{Done, Scratch, assert_has};
 
 const SIGN: &str =
@@ -20,27 +17,6 @@ fn scratch() -> Scratch {
 fn difference(done: Done) -> String {
     assert_eq!((done.status, done.stderr.as_str()), (1, ""));
     String::from_utf8(done.stdout).unwrap()
-}
-
-/// The blocks of the manual's page that are marked as `language`.
-fn examples(language: &str) -> Vec<&'static str> {
-    let blocks = include_str!("../../docs/tools.md").split("```").skip(1).step_by(2);
-    blocks.filter_map(|block| block.strip_prefix(language)?.strip_prefix('\n')).collect()
-}
-
-#[test]
-fn the_manual_shows_what_the_commands_write() {
-    let source = examples("luau")[0];
-    let scratch = Scratch::with(&[("collatz.luau", source), ("changed.luau", &source.replace("3 * n + 1", "3 * n"))]);
-    for example in examples("console") {
-        let (command, output) = example.strip_prefix("$ lasm ").unwrap().split_once('\n').unwrap();
-        assert_eq!(String::from_utf8(scratch.lasm(command).stdout).unwrap(), output, "{command}");
-    }
-    let committed = Path::new(env!("CARGO_MANIFEST_DIR")).join("docs/collatz.svg");
-    if std::env::var_os("BLESS").is_some() {
-        fs::write(&committed, scratch.read("collatz.svg")).unwrap();
-    }
-    assert!(fs::read(committed).unwrap() == scratch.read("collatz.svg"), "the picture is stale: run this with BLESS=1");
 }
 
 #[test]
@@ -178,6 +154,8 @@ fn completions_and_manual_pages_know_the_commands() {
     for shell in ["bash", "zsh", "fish", "elvish", "powershell"] {
         assert_has(&scratch.lasm(&format!("completions {shell}")).text(), &["graph", "target-version"]);
     }
+    scratch.lasm("completions zsh -o new/_lasm").quiet();
+    assert_eq!(scratch.read("new/_lasm"), scratch.lasm("completions zsh").bytes());
     scratch.lasm("man -o pages").quiet();
     assert_eq!(scratch.read("pages/lasm.1"), scratch.lasm("man").bytes());
     assert_eq!(scratch.read("pages/lasm-diff.1"), scratch.lasm("man diff").bytes());

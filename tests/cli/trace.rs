@@ -81,11 +81,3 @@ fn the_instruction_that_fails_is_the_last_one_shown() {
     let done = Scratch::with(&[("a.luau", "local x = ...\nreturn -x")]).lasm("run --trace a.luau");
     done.fails(&["MINUS R1, R0;\nerror: a.luau:2:"]);
 }
-
-#[test]
-fn the_example_in_the_docs_is_true() {
-    let block =
-        |start: &str| include_str!("../../docs/cli.md").split(start).nth(1).unwrap().split("```").next().unwrap();
-    let done = Scratch::with(&[("twice.luau", block("```luau\n"))]).lasm("run --trace twice.luau");
-    assert_eq!(done.stderr, block("$ lasm run --trace twice.luau\n"));
-}
