@@ -62,6 +62,11 @@ class Tally:
             print(f"FAILED: {what}", flush=True)
         return ok
 
+    def conclude(self) -> int:
+        """Prints the counts, and gives the exit status. A run that checked nothing has failed."""
+        print(f"{self.passed} passed, {self.failed} failed")
+        return int(bool(self.failed or not self.passed))
+
 
 @dataclass(frozen=True)
 class Cost:
@@ -72,16 +77,19 @@ class Cost:
     peak_mib: float
 
 
-def measure(commands: Sequence[Command], rounds: int = 5, cwd: Path | None = None) -> list[Cost]:
-    """The cheapest of `rounds` runs of each command. They take turns, so that all meet the same machine."""
+def measure(commands: Sequence[Command], rounds: int = 5, cwd: Path | None = None, status: int = 0) -> list[Cost]:
+    """The cheapest of `rounds` runs of each command, which must end with `status`.
+
+    They take turns, so that all meet the same machine.
+    """
 
     def once(command: Command) -> Cost:
         # GNU time reads the peak, since a child of this process would start with Python's own.
         with tempfile.NamedTemporaryFile("r") as report:
-            timed = capped(["time", "-f", "%e %M", "-o", report.name, *command], 600, 8192)
+            timed = capped(["time", "-q", "-f", "%e %M", "-o", report.name, *command], 600, 8192)
             process = subprocess.Popen(timed, stdin=subprocess.DEVNULL, stdout=subprocess.DEVNULL, cwd=cwd)
-            _, status, usage = os.wait4(process.pid, 0)
-            if status:
+            _, ending, usage = os.wait4(process.pid, 0)
+            if os.waitstatus_to_exitcode(ending) != status:
                 raise RuntimeError(f"{' '.join(map(str, command))} failed")
             wall, peak_kib = report.read().split()
         return Cost(usage.ru_utime + usage.ru_stime, float(wall), int(peak_kib) / 1024)

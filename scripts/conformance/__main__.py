@@ -11,5 +11,4 @@ from scripts.harness import Tally, chosen_suites
 tally = Tally()
 for suite, scratch in chosen_suites("scripts.conformance"):
     suite.main(tally, scratch)
-print(f"{tally.passed} passed, {tally.failed} failed")
-sys.exit(bool(tally.failed or not tally.passed))
+sys.exit(tally.conclude())
