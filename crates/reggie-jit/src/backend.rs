@@ -2,6 +2,7 @@
 
 use std::error::Error;
 use std::mem::ManuallyDrop;
+use std::ptr::NonNull;
 
 use cranelift_codegen::Context;
 use cranelift_codegen::ir::Function;
@@ -9,9 +10,9 @@ use cranelift_codegen::isa::OwnedTargetIsa;
 use cranelift_codegen::settings::{self, Configurable};
 use cranelift_jit::{JITBuilder, JITModule};
 use cranelift_module::{Linkage, Module, default_libcall_names};
-use lasm_reggie::runtime::Entry;
+use lasm_reggie::internals::Entry;
 
-use crate::translate::{Target, bridge};
+use crate::ir::{Target, bridge};
 
 pub(crate) struct Backend {
     isa: OwnedTargetIsa,
@@ -52,7 +53,7 @@ impl Backend {
         Target { call_conv: self.isa.default_call_conv(), bridge: self.bridge.as_ref().map_or(0, |code| code.body) }
     }
 
-    /// Compiles a unit's body, and its adapter if it has one. The last has the signature of an [`Entry`]. `name` is
+    /// Compiles a unit's body, and its adapter if it has one. The last is the [`Entry`]. `name` is
     /// what `perf` calls them.
     pub(crate) fn compile(&mut self, functions: Vec<Function>, name: &str) -> Result<Code, Box<dyn Error>> {
         let module = JITModule::new(JITBuilder::with_isa(self.isa.clone(), default_libcall_names()));
@@ -69,8 +70,7 @@ impl Backend {
         }
         memory.0.finalize_definitions()?;
         let [body, entry] = [ids[0], ids[ids.len() - 1]].map(|id| memory.0.get_finalized_function(id));
-        // SAFETY: that is the last function's signature in a unit. The bridge's entry is never called.
-        let entry = unsafe { std::mem::transmute::<*const u8, Entry>(entry) };
+        let entry = Entry(NonNull::new(entry.cast_mut()).ok_or("the code has no address")?);
         Ok(Code { entry, body: body as usize, bytes, _memory: memory })
     }
 }

@@ -2,7 +2,7 @@
 
 use std::ops::{BitAnd, BitOr, BitOrAssign};
 
-use lasm_reggie::runtime::{Closure, Gc, Native, Proto, Slot, Str, Table, Upvalue, Value};
+use lasm_reggie::internals::{Closure, Gc, Native, Object, Op, Proto, Slot, Str, Table, Upvalue, Value};
 
 macro_rules! flag_set {
     ($(#[$doc:meta])* $set:ident { $($(#[$flag_doc:meta])* $flag:ident = $bits:expr,)* }) => {
@@ -78,7 +78,7 @@ impl Kinds {
             Value::NIL => Self::NIL,
             Value::FALSE => Self::FALSE,
             Value::TRUE => Self::TRUE,
-            _ if value.as_integer().is_some_and(|integer| Value::integer(integer) == value) => Self::INTEGER,
+            _ if value.as_exact_integer().is_some() => Self::INTEGER,
             _ if value.is_number() && value.float().is_nan() => Self::NAN,
             _ if value.is_number() => Self::FRACTION,
             _ if value.is::<Str>() => Self::STRING,
@@ -101,7 +101,6 @@ impl Kinds {
 
     /// The tag of the one kind of object that the set is, if it is one.
     pub(crate) fn tag(self) -> Option<u64> {
-        use lasm_reggie::runtime::Object;
         match self {
             Self::STRING => Some(Str::TAG),
             Self::TABLE => Some(Table::TAG),
@@ -132,8 +131,8 @@ flag_set! {
         GENERAL = 64,
         /// A builtin's arguments were not its usual ones.
         UNUSUAL = 128,
-/// A store went to a table without a metatable.
-BARE = 256,
+        /// A store went to a table without a metatable.
+        BARE = 256,
     }
 }
 
@@ -209,7 +208,7 @@ pub(crate) struct Profile {
 
 impl Profile {
     pub(crate) fn new(proto: &Proto) -> Self {
-        use lasm_reggie::runtime::Op::{ForLoop, IteratorCall};
+        use Op::{ForLoop, IteratorCall};
         let mut loop_heads: Vec<_> =
             proto.code.iter().map(|op| matches!(op, ForLoop { .. } | IteratorCall { .. })).collect();
         for (index, op) in proto.code.iter().enumerate().filter(|(_, op)| op.heat().is_some()) {

@@ -8,7 +8,7 @@
 
 use std::cell::Cell;
 
-use lasm_reggie::runtime::{Builtin, Event, Frame, Gc, Machine, OPEN, Op, Outcome, Result, Str, Table, Value};
+use lasm_reggie::internals::{Builtin, Event, Frame, Gc, Machine, OPEN, Op, Outcome, Result, Str, Table, Value};
 
 use crate::observe::may_override_equality;
 use crate::unit::Site;
@@ -182,7 +182,7 @@ fn finish_in_epoch(machine: &mut Machine, epoch: u32) -> Outcome {
     let entry = machine.entry_for_call();
     match entry.filter(|_| machine.epoch() == epoch) {
         // SAFETY: the code is for this frame.
-        Some(entry) => unsafe { entry(machine, machine.stack.current().base) },
+        Some(entry) => unsafe { machine.run_compiled(entry) },
         None => Outcome::INTERPRET,
     }
 }
@@ -296,7 +296,7 @@ pub(crate) unsafe extern "C" fn compare_strings(_: &mut Machine, a: Gc<Str>, b: 
 }
 
 pub(crate) extern "C" fn power(base: f64, exponent: f64) -> f64 {
-    lasm_reggie::runtime::Arithmetic::Power.apply(base, exponent)
+    lasm_reggie::internals::Arithmetic::Power.apply(base, exponent)
 }
 
 /// The function that computes a builtin of one number.

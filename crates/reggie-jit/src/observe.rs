@@ -1,11 +1,11 @@
 //! Gathering feedback. The interpreter pays nothing for it, except in the short spells when it is asked to show its ops.
 
-use lasm_reggie::runtime::{
+use lasm_reggie::internals::{
     Builtin, Closure, Event, Gc, Input, Machine, Native, OPEN, Op, Proto, Slot, Str, Table, Upvalue, Userdata, Value,
 };
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::feedback::{Kinds, MAX_METATABLES, Paths, Profile, Seen};
+use crate::feedback::{Kinds, MAX_METATABLES, Paths, Profile, Sameness, Seen};
 use crate::watch::Watches;
 
 /// How many of an op's slots have their kinds recorded.
@@ -90,7 +90,7 @@ impl Observer<'_> {
         stack.offset(stack.top).saturating_sub(stack.offset(stack.current().base) + usize::from(first))
     }
 
-    fn note(&mut self, sameness: &mut crate::feedback::Sameness<Value>, value: Value) {
+    fn note(&mut self, sameness: &mut Sameness<Value>, value: Value) {
         let before = *sameness;
         sameness.note(value);
         if *sameness != before && sameness.always().is_some() {
@@ -234,7 +234,7 @@ impl Observer<'_> {
                 seen.proto.note(closure.proto);
                 self.protos.insert(closure.proto);
             }
-            None => seen.proto = crate::feedback::Sameness::Varies,
+            None => seen.proto = Sameness::Varies,
         }
     }
 

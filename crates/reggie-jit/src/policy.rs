@@ -7,15 +7,17 @@ use std::cell::{Cell, RefCell};
 use std::rc::Rc;
 use std::time::Instant;
 
-use lasm_reggie::runtime::{Accelerator, Closure, Entry, Gc, Machine, Op, Proto, Value};
+use lasm_reggie::internals::{Accelerator, Closure, Entry, Gc, Machine, Op, Proto, Value};
 use rustc_hash::FxHashMap;
 
 use crate::backend::Backend;
+use crate::limits::MAX_OPS;
 use crate::observe::Profiles;
+use crate::options::Options;
+use crate::report::{Action, Event};
 use crate::translate::{Request, translate};
-use crate::unit::{Health, Signature, Spot, Unit};
-use crate::watch::{Subject, Watches, describe};
-use crate::{Action, Event, Options};
+use crate::unit::{Health, Signature, Spot, Subject, Unit};
+use crate::watch::{Watches, describe};
 
 /// How many spells of observation come before a spot is compiled, and how many ops each lasts.
 const SPELLS: u32 = 3;
@@ -132,7 +134,9 @@ impl Jit {
         if profile.count(0) >= SEVERAL && !profile.loop_heads[0] {
             return Some(Spot { proto, jump: None });
         }
-        let loops = (jump + 1..proto.code.len()).rev().filter(|&index| proto.code[index].heat().is_some());
+        // A loop that ends further away is too large to compile.
+        let loops =
+            (jump + 1..proto.code.len().min(jump + MAX_OPS)).rev().filter(|&index| proto.code[index].heat().is_some());
         let mut busy =
             loops.filter(|&index| profile.count(index) >= SEVERAL).map(|index| Spot { proto, jump: Some(index) });
         busy.find(|outer| outer.region().contains(&jump))

@@ -4,11 +4,16 @@ use std::cell::Cell;
 use std::fmt;
 use std::rc::Rc;
 
-use lasm_reggie::runtime::{Gc, Op, Proto, Value, chunk_id};
+use lasm_reggie::internals::{Gc, Op, Proto, Value, chunk_id};
 
 use crate::backend::Code;
-use crate::feedback::Kinds;
-use crate::watch::Subject;
+use crate::feedback::{Kinds, Profile};
+
+/// How many parameters travel in registers.
+const MAX_TYPED_PARAMETERS: usize = 4;
+
+/// A field of a table; or with a nil key, the metatable of a table, the content of a cell, or a closure's environment.
+pub(crate) type Subject = (Value, Value);
 
 /// A place where compiled code can be entered.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -34,7 +39,7 @@ impl Spot {
 
 impl fmt::Display for Spot {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let chunk = chunk_id(self.proto.source.bytes(), None);
+        let chunk = chunk_id(self.proto.source.bytes());
         let chunk = String::from_utf8_lossy(&chunk).replace(char::is_control, "?");
         match self.jump {
             Some(_) => {
@@ -72,6 +77,19 @@ pub(crate) struct Signature {
     pub(crate) closure: Option<Value>,
     /// The parameters that it takes in registers: the index of each, and its one type.
     pub(crate) parameters: Vec<(usize, Kinds)>,
+}
+
+impl Signature {
+    /// What callers of the function have always passed.
+    pub(crate) fn of(proto: &Proto, profile: &Profile) -> Self {
+        let slots = profile.ops[0].as_ref().map_or(&[][..], |seen| &seen.slots).iter().take(proto.parameters.into());
+        let typed = slots.enumerate().filter_map(|(index, &(kinds, _))| match kinds {
+            _ if kinds.is(Kinds::NUMBER.without(Kinds::NAN)) => Some((index, Kinds::NUMBER)),
+            _ => kinds.tag().map(|_| (index, kinds)),
+        });
+        let parameters = if proto.vararg { Vec::new() } else { typed.take(MAX_TYPED_PARAMETERS).collect() };
+        Self { closure: profile.closure.always(), parameters }
+    }
 }
 
 /// How to call a unit, and how well its guesses are holding up.

@@ -3,13 +3,10 @@
 //! A global's cell is a field of the environment, so the same hooks serve globals, library functions, methods and
 //! upvalues. What has changed once is expected to change again, and is never assumed from then on.
 
-use lasm_reggie::runtime::{Gc, Str, Table, Upvalue, Value};
+use lasm_reggie::internals::{Gc, Str, Table, Upvalue, Value};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::unit::Spot;
-
-/// A field of a table; or with a nil key, the metatable of a table, the content of a cell, or a closure's environment.
-pub(crate) type Subject = (Value, Value);
+use crate::unit::{Spot, Subject};
 
 #[derive(Default)]
 pub(crate) struct Watches {

@@ -1,13 +1,11 @@
 //! Runs the scripts of `tests/lua` in each way that the machine can, against what lua5.1 printed for them.
 
-use std::cell::RefCell;
 use std::fs;
-use std::io::{self, Write};
-use std::rc::Rc;
 
 use crate::library::{self, Library, streams};
 use crate::load::Translation;
 use crate::native::{Call, Result, Vm};
+use crate::source::Source;
 
 /// Ends a script that a fault keeps in a loop.
 const MAX_STEPS: u64 = 200_000_000;
@@ -27,23 +25,10 @@ enum Way {
     Literal,
 }
 
-#[derive(Clone, Default)]
-struct Printed(Rc<RefCell<Vec<u8>>>);
-
-impl Write for Printed {
-    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.0.borrow_mut().write(bytes)
-    }
-
-    fn flush(&mut self) -> io::Result<()> {
-        Ok(())
-    }
-}
-
 fn run(script: &str, way: Way) -> String {
-    let printed = Printed::default();
+    let printed = tempfile::NamedTempFile::new().unwrap();
     Vm::new().enter(|cx| {
-        library::open(cx, Library::ALL, Box::new(printed.clone())).unwrap();
+        library::open(cx, Library::ALL, Box::new(printed.reopen().unwrap())).unwrap();
         cx.set_step_limit(Some(MAX_STEPS));
         match way {
             Way::Plain => {}
@@ -56,18 +41,18 @@ fn run(script: &str, way: Way) -> String {
             streams(cx).print(cx.catch(throw).as_string().map_or(b"failed", |message| message.bytes()));
         }
     });
-    String::from_utf8_lossy(&printed.0.take()).into_owned()
+    String::from_utf8_lossy(&fs::read(printed).unwrap()).into_owned()
 }
 
 fn load_listed(cx: &mut Call<'_>) -> Result<usize> {
     let chunk = crate::compile("=case", cx.check_string(1)?.bytes()).unwrap();
     let assembled = crate::assemble("listing", crate::disassemble(&chunk)).unwrap();
     assert_eq!(crate::disassemble(&assembled), crate::disassemble(&chunk));
-    cx.ret(library::load_chunk(cx, &crate::write(&assembled), b"=dump")?)
+    cx.ret(cx.load(&Source::string(&crate::write(&assembled)), b"=dump")?)
 }
 
 fn load_literal(cx: &mut Call<'_>) -> Result<usize> {
-    cx.ret(cx.load_text(cx.check_string(1)?.bytes(), b"=case", Translation::Literal)?)
+    cx.ret(cx.load_as(&Source::string(cx.check_string(1)?.bytes()), b"=case", Translation::Literal)?)
 }
 
 /// Checks the scripts of a folder, but for those that `except` names.

@@ -25,15 +25,15 @@ pub enum Type {
 
 impl Type {
     /// Every type, in the order of their numbers.
-    pub const ALL: [Self; 8] = [Self::D, Self::F, Self::I, Self::S, Self::T, Self::C, Self::A, Self::U];
+    pub(crate) const ALL: [Self; 8] = [Self::D, Self::F, Self::I, Self::S, Self::T, Self::C, Self::A, Self::U];
 
     /// The letter that stands for the type in mnemonics.
-    pub fn letter(self) -> char {
+    pub(crate) fn letter(self) -> char {
         char::from(b"DFISTCAU"[self as usize])
     }
 
     /// The type that `letter` stands for.
-    pub fn from_letter(letter: char) -> Option<Self> {
+    pub(crate) fn from_letter(letter: char) -> Option<Self> {
         Self::ALL.into_iter().find(|ty| ty.letter() == letter)
     }
 }
@@ -46,8 +46,7 @@ impl fmt::Display for Type {
 
 /// What follows a mnemonic.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum OperandKind {
+pub(crate) enum OperandKind {
     /// Nothing.
     None,
     /// A float.
@@ -109,29 +108,27 @@ impl Opcode {
 
 /// One row of the instruction table.
 #[derive(Clone, Copy, Debug)]
-#[non_exhaustive]
-pub struct Row {
-    /// The mnemonic. `{T}` stands for the instruction's type, `{R}` for its register with the type (`LF3`), `{r}` for
-    /// its register without (`L3`), and `{n}` for the number of its argument register.
-    pub spelling: &'static str,
-    /// The letters of the types that the instruction takes. One that has no type of its own has type D.
-    pub types: &'static str,
+pub(crate) struct Row {
+    /// What [`Opcode::name`] gives.
+    pub(crate) spelling: &'static str,
+    /// What [`Opcode::types`] gives.
+    pub(crate) types: &'static str,
     /// What follows the mnemonic.
-    pub operand: OperandKind,
+    pub(crate) operand: OperandKind,
     /// Whether the instruction is an addition to the specification.
-    pub added: bool,
+    pub(crate) added: bool,
     /// What it does.
-    pub summary: &'static str,
+    pub(crate) summary: &'static str,
 }
 
 impl Row {
     /// Whether the mnemonic names a register.
-    pub fn has_register(&self) -> bool {
+    pub(crate) fn has_register(&self) -> bool {
         ["{R}", "{r}", "{n}"].iter().any(|hole| self.spelling.contains(hole))
     }
 
     /// Whether the instruction exists for `ty`.
-    pub fn takes(&self, ty: Type) -> bool {
+    pub(crate) fn takes(&self, ty: Type) -> bool {
         self.types.contains(ty.letter())
     }
 }
@@ -150,7 +147,7 @@ macro_rules! instructions {
             pub const ALL: &[Self] = &[$($(Self::$name,)*)*];
 
             /// The opcode's row of the table.
-            pub fn row(self) -> &'static Row {
+            pub(crate) fn row(self) -> &'static Row {
                 const ROWS: &[Row] = &[$($(Row {
                     spelling: $spelling,
                     types: $types,

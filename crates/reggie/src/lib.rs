@@ -16,25 +16,29 @@ mod compile;
 #[cfg(test)]
 mod conformance;
 mod dump;
+mod flow;
+mod instructions;
 #[doc(hidden)]
-pub mod instructions;
+pub mod internals;
 mod library;
-pub mod limits;
+mod limits;
 mod load;
-#[doc(hidden)]
-pub mod model;
+mod mnemonic;
+mod model;
 mod native;
 mod number;
 mod rasm;
-#[doc(hidden)]
-pub mod runtime;
+mod runtime;
+mod source;
+mod text;
 mod verify;
 
 pub use api::{
     Chunk, Context, Error, ErrorKind, FromValue, FromValues, Function, IntoValues, Lua, Options, Result, Table, Thread,
-    Userdata, Value, assemble, compile, compile_file, disassemble, write,
+    Userdata, Value, assemble, compile, compile_file, disassemble, read, write,
 };
 pub use instructions::Opcode;
+pub use lasm_base::{Diagnostic, Diagnostics, InstructionPlace, Location, Note, Severity, Span, TextPlace};
 pub use library::Library;
 
 #[cfg(doctest)]

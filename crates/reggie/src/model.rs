@@ -4,59 +4,57 @@ use crate::instructions::{Opcode, OperandKind, Type};
 
 /// A compiled chunk.
 #[derive(Clone, Debug, Default, PartialEq)]
-#[non_exhaustive]
-pub struct Module {
+pub(crate) struct Module {
     /// The chunk's name, as Lua writes it: `@file`, `=text` or the source itself.
-    pub source: Vec<u8>,
+    pub(crate) source: Vec<u8>,
     /// The strings that instructions refer to.
-    pub strings: Vec<Vec<u8>>,
+    pub(crate) strings: Vec<Vec<u8>>,
     /// The signatures of typed functions and typed calls.
-    pub signatures: Vec<Signature>,
+    pub(crate) signatures: Vec<Signature>,
     /// The functions. The first is the one that runs.
-    pub functions: Vec<Function>,
+    pub(crate) functions: Vec<Function>,
 }
 
 /// The types that a typed function takes and returns. Each value travels in the next argument register of its type,
 /// so `(F, S, F)` uses RF0, RS0 and RF1.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
-pub struct Signature {
+pub(crate) struct Signature {
     /// The parameters' types.
-    pub parameters: Vec<Type>,
+    pub(crate) parameters: Vec<Type>,
     /// The results' types, or `None` if results are VC values in RD.
-    pub results: Option<Vec<Type>>,
+    pub(crate) results: Option<Vec<Type>>,
 }
 
 /// One block of code.
 #[derive(Clone, Debug, Default, PartialEq)]
-#[non_exhaustive]
-pub struct Function {
+pub(crate) struct Function {
     /// The line on which the definition starts; 0 for a main chunk.
-    pub first_line: u32,
+    pub(crate) first_line: u32,
     /// The line on which it ends.
-    pub last_line: u32,
+    pub(crate) last_line: u32,
     /// How many arguments are named. Varargs start after them.
-    pub parameters: u8,
+    pub(crate) parameters: u8,
     /// Whether the function keeps further arguments for `lda_varargs`.
-    pub vararg: bool,
+    pub(crate) vararg: bool,
     /// The index of its signature, if it is typed.
-    pub signature: Option<u32>,
+    pub(crate) signature: Option<u32>,
     /// Whether local registers of one number share a place in the frame, so that storing to LF3 loses LD3.
-    pub packed: bool,
+    pub(crate) packed: bool,
     /// The variables that it shares with the function that makes a closure of it.
-    pub upvalues: Vec<Upvalue>,
+    pub(crate) upvalues: Vec<Upvalue>,
     /// The instructions.
-    pub code: Vec<Instruction>,
+    pub(crate) code: Vec<Instruction>,
     /// The names of local variables, in the order of their declaration.
-    pub variables: Vec<Variable>,
+    pub(crate) variables: Vec<Variable>,
 }
 
 /// A variable of an enclosing function.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Upvalue {
+pub(crate) struct Upvalue {
     /// Its name, for messages and the debug library.
-    pub name: Vec<u8>,
+    pub(crate) name: Vec<u8>,
     /// Where `const_C` finds it. The upvalues of a module's first function start as nil.
-    pub capture: Capture,
+    pub(crate) capture: Capture,
 }
 
 /// Where a new closure gets an upvalue from.
@@ -70,37 +68,37 @@ pub enum Capture {
 
 /// The name of a local register over a range of instructions.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Variable {
+pub(crate) struct Variable {
     /// The name.
-    pub name: Vec<u8>,
+    pub(crate) name: Vec<u8>,
     /// The register's type.
-    pub ty: Type,
+    pub(crate) ty: Type,
     /// The register's number.
-    pub number: u16,
+    pub(crate) number: u16,
     /// The index of the first instruction in the variable's scope.
-    pub start: u32,
+    pub(crate) start: u32,
     /// The index of the first instruction after its scope.
-    pub end: u32,
+    pub(crate) end: u32,
 }
 
 /// One instruction. Its opcode's [`Row`](crate::instructions::Row) says which fields count.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Instruction {
+pub(crate) struct Instruction {
     /// What it does.
-    pub opcode: Opcode,
+    pub(crate) opcode: Opcode,
     /// The type in its mnemonic, or D.
-    pub ty: Type,
+    pub(crate) ty: Type,
     /// The register in its mnemonic.
-    pub register: Option<Register>,
+    pub(crate) register: Option<Register>,
     /// What follows the mnemonic.
-    pub operand: Operand,
+    pub(crate) operand: Operand,
     /// The source line, or 0 for none.
-    pub line: u32,
+    pub(crate) line: u32,
 }
 
 /// A register other than an accumulator. Its type comes from the instruction.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Register {
+pub(crate) enum Register {
     /// An argument register: R below [`NOMINAL_REGISTERS`](crate::limits::NOMINAL_REGISTERS), and from there ExtR0 on.
     Argument(u16),
     /// A local register.
@@ -109,8 +107,7 @@ pub enum Register {
 
 /// What follows a mnemonic.
 #[derive(Clone, Copy, Debug, PartialEq)]
-#[non_exhaustive]
-pub enum Operand {
+pub(crate) enum Operand {
     /// Nothing.
     None,
     /// A float.
@@ -129,7 +126,7 @@ pub enum Operand {
 
 impl Operand {
     /// Whether this is an operand of that kind.
-    pub fn is(self, kind: OperandKind) -> bool {
+    pub(crate) fn is(self, kind: OperandKind) -> bool {
         use OperandKind as Kind;
         match self {
             Self::None => kind == Kind::None,

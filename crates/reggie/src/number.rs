@@ -2,6 +2,8 @@
 
 use std::io::Write;
 
+use crate::text::is_space;
+
 /// The significant digits that `tostring` and concatenation show.
 const LUA_PRECISION: usize = 14;
 
@@ -27,16 +29,6 @@ pub(crate) fn write_number(out: &mut Vec<u8>, value: f64) {
     } else {
         out.extend_from_slice(if value.is_nan() { b"nan" } else { b"inf" });
     }
-}
-
-/// What C sees of a string: the bytes before the first zero.
-pub(crate) fn c_string(bytes: &[u8]) -> &[u8] {
-    &bytes[..bytes.iter().position(|&byte| byte == 0).unwrap_or(bytes.len())]
-}
-
-/// C's `isspace`, which unlike Rust's includes the vertical tab.
-pub(crate) fn is_space(byte: u8) -> bool {
-    matches!(byte, b' ' | b'\t'..=b'\r')
 }
 
 /// Reads the longest numeral that starts `text`, and returns what follows it too.

@@ -5,14 +5,15 @@ use std::mem::offset_of;
 use cranelift_codegen::ir::InstBuilder;
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::I64;
-use lasm_reggie::model::Capture;
-use lasm_reggie::runtime::{Closure, Gc, Heap, Machine, Node, OPEN, Proto, Run, Slot, Table, Upvalue, Value};
+use lasm_reggie::internals::{
+    Capture, Closure, Gc, Heap, Machine, Node, OPEN, Proto, Run, Slot, Table, Upvalue, Value,
+};
 
-use super::Translator;
-use super::ir::{Address, Reg};
 use super::state::{Fact, Open, Val};
+use super::translator::Translator;
 use crate::feedback::Kinds;
 use crate::helpers;
+use crate::ir::{Address, Reg};
 
 /// The largest parts of a table that are made in line.
 const MAX_ITEMS: usize = 16;

@@ -5,13 +5,13 @@ use std::mem::offset_of;
 use cranelift_codegen::ir::InstBuilder;
 use cranelift_codegen::ir::condcodes::{FloatCC, IntCC};
 use cranelift_codegen::ir::types::I64;
-use lasm_reggie::runtime::{Builtin, Gc, Machine, Native, Slot, Str, Table, Value};
+use lasm_reggie::internals::{Builtin, Gc, Machine, Native, Slot, Str, Table, Value};
 
-use super::Translator;
-use super::ir::{Address, BUFFER_VALUES, Reg};
 use super::state::{Fact, Val};
+use super::translator::Translator;
 use crate::feedback::{Kinds, Paths};
 use crate::helpers;
+use crate::ir::{Address, BUFFER_VALUES, Reg};
 
 /// An argument, and the kinds that it is expected to have.
 type Argument = (Val, Kinds);

@@ -5,15 +5,15 @@ use std::mem::offset_of;
 
 use cranelift_codegen::ir::InstBuilder;
 use cranelift_codegen::ir::condcodes::IntCC;
-use lasm_reggie::runtime::{Closure, Frame, Gc, Machine, Native, OPEN, Op, Proto, Slot, Value};
+use lasm_reggie::internals::{Closure, Frame, Gc, Machine, Native, OPEN, Op, Proto, Slot, Value};
 
 use super::flow::{Edge, Successors};
-use super::ir::{Address, Reg};
-use super::state::{Fact, Open, Val};
+use super::state::{Fact, Open, Path, Val};
+use super::translator::{Activation, Translator};
 use super::typed::TypedCall;
-use super::{Activation, Path, Translator};
 use crate::feedback::Kinds;
 use crate::helpers;
+use crate::ir::{Address, Reg};
 use crate::unit::InlinedFrame;
 
 /// The most ops of a function that is inlined, and of a unit that inlines more.

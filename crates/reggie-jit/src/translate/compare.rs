@@ -4,14 +4,14 @@ use std::mem::offset_of;
 
 use cranelift_codegen::ir::InstBuilder;
 use cranelift_codegen::ir::condcodes::{FloatCC, IntCC};
-use lasm_reggie::runtime::{Event, Input, Op, Slot, Table, Value};
+use lasm_reggie::internals::{Event, Input, Op, Slot, Table, Value};
 
-use super::Translator;
 use super::flow::Successors;
-use super::ir::{Address, Reg};
 use super::state::Val;
+use super::translator::Translator;
 use crate::feedback::{Kinds, Paths};
 use crate::helpers;
+use crate::ir::{Address, Reg};
 
 /// The result of a test.
 #[derive(Clone, Copy)]

@@ -7,34 +7,16 @@ use std::rc::Rc;
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::I64;
 use cranelift_codegen::ir::{Block, InstBuilder};
-use lasm_reggie::runtime::{Frame, Machine, Value};
+use lasm_reggie::internals::{Frame, Machine, Value};
 
-use super::ir::Reg;
-use super::state::{Fact, Open, Val};
-use super::{Path, Translator};
+use super::state::{Checkpoint, Fact, Open};
+use super::translator::Translator;
 use crate::helpers;
+use crate::ir::Reg;
 use crate::unit::{InlinedFrame, Site};
 
 /// How many ops share a checkpoint. More would mean less code, but old values would stay in registers for longer.
 const OPS_PER_CHECKPOINT: usize = 12;
-
-/// A point from which the interpreter can take over.
-pub(super) struct Checkpoint {
-    /// The slots that must be stored first.
-    dirty: Vec<(usize, Val)>,
-    site: std::cell::Cell<Option<Site>>,
-    /// The inlined call that makes it useless, because it lies inside.
-    inside: Option<Path>,
-    /// How many ops had been translated when it was taken.
-    age: usize,
-    block: OnceCell<Block>,
-}
-
-impl Checkpoint {
-    pub(super) fn is_inside(&self, call: Path) -> bool {
-        self.inside == Some(call)
-    }
-}
 
 impl Translator<'_> {
     /// The frames as they are `after` the current op, or else before it.

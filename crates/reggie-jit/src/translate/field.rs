@@ -4,15 +4,15 @@ use std::mem::offset_of;
 
 use cranelift_codegen::ir::InstBuilder;
 use cranelift_codegen::ir::condcodes::IntCC;
-use lasm_reggie::runtime::{Event, Gc, Node, Slot, Str, Table, Value};
+use lasm_reggie::internals::{Event, Gc, Node, Slot, Str, Table, Value};
 
-use super::Translator;
 use super::flow::Edge;
-use super::ir::{Address, Reg};
 use super::state::{Fact, Val};
+use super::translator::Translator;
 use crate::feedback::{Kinds, MAX_METATABLES, Paths};
 use crate::helpers;
-use crate::watch::Subject;
+use crate::ir::{Address, Reg};
+use crate::unit::Subject;
 
 /// How many tables a lookup may go through and still be taken for constant.
 const MAX_CHAIN: usize = 8;

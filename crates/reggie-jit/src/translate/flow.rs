@@ -5,14 +5,15 @@ use std::rc::Rc;
 
 use cranelift_codegen::ir::Block;
 use cranelift_codegen::ir::types::{F64, I64};
-use lasm_reggie::runtime::{Op, Value};
+use lasm_reggie::internals::{Op, Value};
 use rustc_hash::FxHashMap;
 
 use super::graph::{Graph, slot_uses};
-use super::ir::Reg;
-use super::state::{Fact, Held, State, Val};
-use super::{MAX_OPS, Translator};
+use super::state::{Fact, Held, Shape, State, Val};
+use super::translator::Translator;
 use crate::feedback::Kinds;
+use crate::ir::Reg;
+use crate::limits::MAX_OPS;
 
 /// A block that has not been ended yet, and what is known at its end.
 pub(super) struct Edge {
@@ -27,34 +28,6 @@ pub(super) struct Successors {
     pub(super) jumps: Vec<(usize, Edge)>,
     /// Edges on which an inlined function has returned.
     pub(super) returns: Vec<Edge>,
-}
-
-/// The form in which a value passes from one block to another.
-#[derive(Clone, Copy, PartialEq)]
-pub(super) enum Shape {
-    Integer,
-    Float,
-    Object(Kinds),
-    Boxed,
-}
-
-impl Shape {
-    fn of(value: Val) -> Self {
-        match value.kinds {
-            _ if value.integer_bits().is_some() => Self::Integer,
-            kinds if kinds.is(Kinds::NUMBER) => Self::Float,
-            kinds if kinds.tag().is_some() => Self::Object(kinds),
-            _ => Self::Boxed,
-        }
-    }
-
-    fn join(self, other: Self) -> Self {
-        match (self, other) {
-            _ if self == other => self,
-            (Self::Integer | Self::Float, Self::Integer | Self::Float) => Self::Float,
-            _ => Self::Boxed,
-        }
-    }
 }
 
 /// The head of a loop, and the slots that change from one pass to the next.

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use lasm_reggie::runtime::{Op, Proto};
+use lasm_reggie::internals::{Op, Proto};
 use rustc_hash::FxHashMap;
 
 pub(super) struct Graph {

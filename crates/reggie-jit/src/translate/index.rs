@@ -5,15 +5,14 @@ use std::mem::offset_of;
 use cranelift_codegen::ir::InstBuilder;
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::I64;
-use lasm_reggie::runtime::{Builtin, Native, Node, Op, Slot, Str, Table, Value};
-
-use super::Translator;
+use lasm_reggie::internals::{Builtin, Native, Node, Op, Slot, Str, Table, Value};
 
 use super::flow::{Edge, Successors};
-use super::ir::{Address, Reg};
 use super::state::{Fact, Val};
+use super::translator::Translator;
 use crate::feedback::{Kinds, Paths};
 use crate::helpers;
+use crate::ir::{Address, Reg};
 
 impl Translator<'_> {
     pub(super) fn get_index(&mut self, dst: Slot, (object, expected): (Val, Kinds), (key, key_kinds): (Val, Kinds)) {

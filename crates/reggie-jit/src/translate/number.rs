@@ -5,15 +5,15 @@
 
 use cranelift_codegen::ir::InstBuilder;
 use cranelift_codegen::ir::condcodes::{FloatCC, IntCC};
-use lasm_reggie::runtime::{Arithmetic, Closure, Event, Input, Slot, Value};
+use lasm_reggie::internals::{Arithmetic, Closure, Event, Input, Slot, Value};
 
-use super::Translator;
 use super::compare::Test;
 use super::flow::Successors;
-use super::ir::Reg;
 use super::state::{Integer, Val};
+use super::translator::Translator;
 use crate::feedback::{Kinds, Paths};
 use crate::helpers;
+use crate::ir::Reg;
 
 /// The size up to which sums, products and Lua's modulo are exact in floats.
 const EXACT_BITS: u32 = 52;

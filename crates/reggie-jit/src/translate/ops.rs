@@ -3,14 +3,14 @@
 use std::mem::offset_of;
 
 use cranelift_codegen::ir::condcodes::IntCC;
-use lasm_reggie::runtime::{Closure, OPEN, Op, Slot, Upvalue, Value};
+use lasm_reggie::internals::{Closure, OPEN, Op, Slot, Upvalue, Value};
 
-use super::Translator;
 use super::flow::Successors;
-use super::ir::BUFFER_VALUES;
 use super::state::{Fact, Val};
+use super::translator::Translator;
 use crate::feedback::Kinds;
 use crate::helpers;
+use crate::ir::BUFFER_VALUES;
 
 impl Translator<'_> {
     pub(super) fn translate_op(&mut self, successors: &mut Successors) {

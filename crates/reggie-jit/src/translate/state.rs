@@ -1,14 +1,14 @@
 //! What is known at one point of the code: about each slot, and about the objects that slots refer to.
 
-use std::ops::Range;
+use std::cell::{Cell, OnceCell};
 use std::rc::Rc;
 
-use lasm_reggie::runtime::{Gc, Proto, Slot, Str, Table, Value};
+use cranelift_codegen::ir::Block;
+use lasm_reggie::internals::{Gc, Proto, Str, Table, Value};
 
-use super::Translator;
-use super::exit::Checkpoint;
-use super::ir::{Address, Reg};
 use crate::feedback::Kinds;
+use crate::ir::{Address, Reg};
+use crate::unit::Site;
 
 /// A Lua value, in whichever forms it is at hand.
 #[derive(Clone, Copy, Default, PartialEq)]
@@ -126,135 +126,51 @@ pub(super) struct State {
     pub(super) is_cold: bool,
 }
 
-/// How many facts are kept. Each keeps registers alive.
-const MAX_FACTS: usize = 64;
+/// Tells the inlined copies of functions apart: a hash of the calls that lead to one.
+pub(super) type Path = u64;
 
-impl Translator<'_> {
-    pub(super) fn new_value(&mut self, kinds: Kinds) -> Val {
-        self.next_id += 1;
-        Val { id: self.next_id, kinds, ..Val::default() }
+/// A point from which the interpreter can take over.
+pub(super) struct Checkpoint {
+    /// The slots that must be stored first.
+    pub(super) dirty: Vec<(usize, Val)>,
+    pub(super) site: Cell<Option<Site>>,
+    /// The inlined call that makes it useless, because it lies inside.
+    pub(super) inside: Option<Path>,
+    /// How many ops had been translated when it was taken.
+    pub(super) age: usize,
+    pub(super) block: OnceCell<Block>,
+}
+
+impl Checkpoint {
+    pub(super) fn is_inside(&self, call: Path) -> bool {
+        self.inside == Some(call)
     }
+}
 
-    pub(super) fn slot_address(&self, place: usize) -> Address {
-        Address(self.ir.base, (place as i32 - 1) * size_of::<Value>() as i32)
-    }
+/// The form in which a value passes from one block to another.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Shape {
+    Integer,
+    Float,
+    Object(Kinds),
+    Boxed,
+}
 
-    pub(super) fn get(&self, slot: Slot) -> Val {
-        self.get_at(self.place(slot))
-    }
-
-    pub(super) fn get_at(&self, place: usize) -> Val {
-        let held = self.state.slots.get(place).copied().unwrap_or_default();
-        let kinds = if held.value.id == 0 { Kinds::ANY } else { held.value.kinds };
-        Val { kinds, home: (!held.is_dirty).then(|| self.slot_address(place)), ..held.value }
-    }
-
-    pub(super) fn put(&mut self, slot: Slot, value: Val) {
-        self.put_at(self.place(slot), value);
-    }
-
-    pub(super) fn put_at(&mut self, place: usize, value: Val) {
-        let value = self.fetch(value);
-        let held = self.held(place);
-        let is_dirty = held.is_dirty || held.value.id != value.id || value.id == 0;
-        *held = Held { value, is_dirty };
-    }
-
-    fn held(&mut self, place: usize) -> &mut Held {
-        if self.state.slots.len() <= place {
-            self.state.slots.resize(place + 1, Held::default());
-        }
-        self.slots_needed = self.slots_needed.max(place);
-        &mut self.state.slots[place]
-    }
-
-    /// Notes that something else has put values in the memory of these slots.
-    pub(super) fn set_in_memory(&mut self, places: Range<usize>) {
-        for place in places {
-            let value = self.new_value(Kinds::ANY);
-            *self.held(place) = Held { value, is_dirty: false };
+impl Shape {
+    pub(super) fn of(value: Val) -> Self {
+        match value.kinds {
+            _ if value.integer_bits().is_some() => Self::Integer,
+            kinds if kinds.is(Kinds::NUMBER) => Self::Float,
+            kinds if kinds.tag().is_some() => Self::Object(kinds),
+            _ => Self::Boxed,
         }
     }
 
-    /// Shares what has been found out about a value with all that hold it.
-    pub(super) fn refine(&mut self, value: Val) -> Val {
-        let facts = self.state.facts.iter_mut().filter_map(|(_, fact)| match fact {
-            Fact::Field { value, .. } | Fact::Content(value) => Some(value),
-            _ => None,
-        });
-        for holder in self.state.slots.iter_mut().map(|held| &mut held.value).chain(facts) {
-            if holder.id == value.id && value.id != 0 {
-                *holder = Val { home: None, ..value };
-            }
-        }
-        value
-    }
-
-    /// The value with all that is known about it by now.
-    pub(super) fn latest(&self, value: Val) -> Val {
-        let held =
-            self.state.slots.iter().find(|held| held.value.id == value.id && value.id != 0 && held.value.is_at_hand());
-        held.map_or(value, |held| Val { home: value.home, ..held.value })
-    }
-
-    /// Forgets the current function's slots that do not matter from its op `index` on.
-    pub(super) fn drop_dead(&mut self, index: usize) {
-        let here = self.here();
-        let liveness = here.proto.liveness().expect("only functions with known liveness are translated");
-        let open = if let Open::Known(first, end) = self.state.open { first..end } else { 0..0 };
-        for (place, held) in self.state.slots.iter_mut().enumerate().skip(here.base) {
-            if !liveness.is_live(index, place - here.base) && !open.contains(&place) {
-                *held = Held::default();
-            }
-        }
-    }
-
-    /// Brings the memory of these slots up to date.
-    pub(super) fn flush(&mut self, wanted: impl Fn(usize) -> bool) {
-        for place in (0..self.state.slots.len()).filter(|&place| wanted(place)) {
-            if std::mem::take(&mut self.state.slots[place].is_dirty) {
-                self.store_value(self.slot_address(place), self.state.slots[place].value);
-                self.state.checkpoint = None;
-            }
-        }
-    }
-
-    /// After a call, everything is in memory, and anything on the heap may have changed.
-    pub(super) fn clobber(&mut self) {
-        for held in &mut self.state.slots {
-            // Reloading is as cheap as a spill, except for integers, which would have to be converted again.
-            held.value = Val { boxed: None, float: None, pointer: None, ..held.value };
-        }
-        self.state.facts.retain(|(_, fact)| matches!(fact, Fact::Proto(_)));
-        self.state.checkpoint = None;
-    }
-
-    pub(super) fn fact<T>(&self, object: Val, read: impl Fn(Fact) -> Option<T>) -> Option<T> {
-        self.state.facts.iter().rev().filter(|&&(id, _)| id == object.id).find_map(|&(_, fact)| read(fact))
-    }
-
-    pub(super) fn knows(&self, object: Val, fact: Fact) -> bool {
-        self.state.facts.contains(&(object.id, fact))
-    }
-
-    pub(super) fn learn(&mut self, object: Val, fact: Fact) {
-        if self.state.facts.len() == MAX_FACTS {
-            self.state.facts.remove(0);
-        }
-        if object.id != 0 {
-            self.state.facts.push((object.id, fact));
-        }
-    }
-
-    /// Drops the facts that a store may have changed, about any object, since two ids can be one object.
-    pub(super) fn unlearn(&mut self, is_stale: impl Fn(Fact) -> bool) {
-        self.state.facts.retain(|&(_, fact)| !is_stale(fact));
-    }
-
-    /// Notes that the code has changed an object.
-    pub(super) fn has_changed(&mut self, object: Val) {
-        if !self.knows(object, Fact::Fresh) {
-            self.state.checkpoint = None;
+    pub(super) fn join(self, other: Self) -> Self {
+        match (self, other) {
+            _ if self == other => self,
+            (Self::Integer | Self::Float, Self::Integer | Self::Float) => Self::Float,
+            _ => Self::Boxed,
         }
     }
 }

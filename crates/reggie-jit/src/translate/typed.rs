@@ -7,29 +7,15 @@ use std::rc::Rc;
 
 use cranelift_codegen::ir::types::{F64, I64};
 use cranelift_codegen::ir::{InstBuilder, Type};
-use lasm_reggie::runtime::{Gc, Proto, Slot};
+use lasm_reggie::internals::{Gc, Proto, Slot};
 
-use super::Translator;
-use super::ir::{Address, Reg};
 use super::state::Held;
-use crate::feedback::{Kinds, Profile};
+use super::translator::Translator;
+use crate::feedback::Kinds;
+use crate::ir::{Address, Reg};
 use crate::unit::{Health, Signature};
 
-/// How many parameters travel in registers.
-const MAX_TYPED_PARAMETERS: usize = 4;
-
 impl Signature {
-    /// What callers of the function have always passed.
-    pub(crate) fn of(proto: &Proto, profile: &Profile) -> Self {
-        let slots = profile.ops[0].as_ref().map_or(&[][..], |seen| &seen.slots).iter().take(proto.parameters.into());
-        let typed = slots.enumerate().filter_map(|(index, &(kinds, _))| match kinds {
-            _ if kinds.is(Kinds::NUMBER.without(Kinds::NAN)) => Some((index, Kinds::NUMBER)),
-            _ => kinds.tag().map(|_| (index, kinds)),
-        });
-        let parameters = if proto.vararg { Vec::new() } else { typed.take(MAX_TYPED_PARAMETERS).collect() };
-        Self { closure: profile.closure.always(), parameters }
-    }
-
     /// The types of the parameters after the machine and the base.
     pub(super) fn registers(&self) -> Vec<Type> {
         self.parameters.iter().map(|&(_, kinds)| if kinds == Kinds::NUMBER { F64 } else { I64 }).collect()

@@ -3,13 +3,13 @@
 use cranelift_codegen::ir::InstBuilder;
 use cranelift_codegen::ir::condcodes::{FloatCC, IntCC};
 use cranelift_codegen::ir::types::{F64, I32, I64};
-use lasm_reggie::runtime::{Builtin, Input, Value};
+use lasm_reggie::internals::{Builtin, Input, Value};
 
-use super::Translator;
-use super::ir::{Address, BUFFER_VALUES, Reg};
 use super::state::{Integer, Val};
+use super::translator::Translator;
 use crate::feedback::Kinds;
 use crate::helpers::REFUSED;
+use crate::ir::{Address, BUFFER_VALUES, Reg};
 
 impl Translator<'_> {
     pub(super) fn constant(&mut self, constant: Value) -> Val {

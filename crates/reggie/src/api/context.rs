@@ -2,7 +2,6 @@
 
 use std::fmt;
 use std::path::Path;
-use std::rc::Rc;
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
@@ -10,10 +9,10 @@ use super::chunk::Chunk;
 use super::convert::{FromValues, IntoValues};
 use super::error::{Error, ErrorKind, Result};
 use super::value::{Function, Handle, Value, release_dropped};
-use crate::library::{Slot, load_chunk, load_file, streams};
+use crate::library::{Slot, load_file, streams};
 use crate::limits::MAX_VALUE_COUNT;
 use crate::native::{self, Call, Throw, Vm};
-use crate::runtime::Accelerator;
+use crate::source::Source;
 
 /// What Rust code can do with a VM. A [`Lua`](crate::Lua) is one, and a Rust function that Lua calls is given one.
 pub struct Context<'a>(Host<'a>);
@@ -45,7 +44,7 @@ impl<'a> Context<'a> {
     }
 
     /// Does `work` in a frame, with nothing pushed.
-    pub(super) fn enter<R>(&mut self, work: impl FnOnce(&mut Call<'_>) -> R) -> R {
+    pub(crate) fn enter<R>(&mut self, work: impl FnOnce(&mut Call<'_>) -> R) -> R {
         let work = |cx: &mut Call<'_>| {
             release_dropped(cx);
             work(cx)
@@ -77,7 +76,7 @@ impl<'a> Context<'a> {
     /// file's name, or `=` and any text.
     pub fn load(&mut self, name: impl AsRef<[u8]>, source: impl AsRef<[u8]>) -> Result<Function> {
         self.attempt(ErrorKind::Load, |cx| {
-            Handle::new(cx, load_chunk(cx, source.as_ref(), name.as_ref())?).map(Function)
+            Handle::new(cx, cx.load(&Source::string(source.as_ref()), name.as_ref())?).map(Function)
         })
     }
 
@@ -166,12 +165,6 @@ impl<'a> Context<'a> {
     /// Writes out what scripts have printed. This happens by itself when control leaves the VM.
     pub fn flush(&mut self) {
         self.enter(|cx| streams(cx).flush_output().ok());
-    }
-
-    /// For `lasm-reggie-jit`.
-    #[doc(hidden)]
-    pub fn set_accelerator(&mut self, accelerator: Rc<dyn Accelerator>) {
-        self.enter(|cx| cx.set_accelerator(accelerator));
     }
 }
 

@@ -220,5 +220,5 @@ pub(super) fn is_number(ty: Type) -> bool {
 
 /// The number as an I, which minus zero is not.
 pub(super) fn integer(number: f64) -> Option<i32> {
-    Value::number(number).as_integer().filter(|&integer| Value::integer(integer) == Value::number(number))
+    Value::number(number).as_exact_integer()
 }

@@ -3,9 +3,10 @@
 use std::borrow::Cow;
 use std::collections::HashMap;
 
-use super::SyntaxError;
+use super::error::SyntaxError;
 use super::syntax::StringId;
 use crate::number::parse_number;
+use crate::text::c_string;
 
 macro_rules! tokens {
     ($($word:ident $word_text:literal)*; $($mark:ident $mark_text:literal)*) => {
@@ -234,12 +235,12 @@ impl<'a> Lexer<'a> {
     }
 
     pub(super) fn error(&self, problem: impl Into<Vec<u8>>) -> SyntaxError {
-        SyntaxError { line: self.line, problem: problem.into(), at_end: self.position + 1 > self.text.len() }
+        let at_end = self.position >= self.text.len();
+        SyntaxError { line: self.line, problem: problem.into(), at_end, token_start: Some(self.start) }
     }
 
     fn error_near(&self, problem: &str, near: &[u8]) -> SyntaxError {
-        let near = near.split(|&byte| byte == 0).next().unwrap_or_default();
-        self.error([problem.as_bytes(), b" near '", near, b"'"].concat())
+        self.error([problem.as_bytes(), b" near '", c_string(near), b"'"].concat())
     }
 
     /// An error at `token`, which is the last that was read.

@@ -2,8 +2,8 @@
 
 use std::collections::HashMap;
 
-use super::SyntaxError;
 use super::emit::{Emitter, Label, Place};
+use super::error::SyntaxError;
 use super::infer::{Types, is_number};
 use super::syntax::{
     self, Block, Chunk, ExpressionId, ExpressionKind as Kind, LoopBody, Range, Statement, StatementKind, VariableId,
@@ -47,7 +47,8 @@ fn check_size(function: Function) -> Result<Function, SyntaxError> {
     let too_many = function.code.iter().find(|it| usize::from(it.number()) + it.span() >= MAX_REGISTERS.into());
     match too_many.or(function.code.get(MAX_INSTRUCTIONS)) {
         Some(it) => {
-            Err(SyntaxError { line: it.line, problem: "function or expression too complex".into(), at_end: false })
+            let problem = "function or expression too complex".into();
+            Err(SyntaxError { line: it.line, problem, at_end: false, token_start: None })
         }
         None => Ok(function),
     }

@@ -1,6 +1,6 @@
 //! The parser's state, scopes and statements.
 
-use super::SyntaxError;
+use super::error::SyntaxError;
 use super::lex::{Lexer, Token};
 use super::syntax::{
     Block, Chunk, Definition, ExpressionId, ExpressionKind, Function, FunctionId, LoopBody, Range, Statement,

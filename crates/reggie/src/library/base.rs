@@ -1,11 +1,12 @@
 //! The basic functions.
 
-use super::chunk::{BINARY_MARK, load_chunk, load_file};
+use super::file::load_file;
 use super::io::streams;
 use crate::compile::compile;
 use crate::native::{Call, Kind, Result, Table, Throw, Value};
-use crate::number::{c_string, is_space};
 use crate::runtime::Builtin;
+use crate::source::Source;
+use crate::text::{c_string, is_space};
 
 pub(crate) fn open(cx: &mut Call<'_>) -> Result<()> {
     let globals = cx.library(
@@ -294,7 +295,7 @@ fn loaded(cx: &Call<'_>, function: Result<Value<'_>>) -> Result<usize> {
 fn loadstring(cx: &mut Call<'_>) -> Result<usize> {
     let chunk = cx.check_string(1)?;
     let name = cx.opt_string(2)?.unwrap_or(chunk);
-    loaded(cx, load_chunk(cx, chunk.bytes(), c_string(name.bytes())))
+    loaded(cx, cx.load(&Source::string(chunk.bytes()), c_string(name.bytes())))
 }
 
 fn loadfile(cx: &mut Call<'_>) -> Result<usize> {
@@ -310,7 +311,7 @@ fn load(cx: &mut Call<'_>) -> Result<usize> {
     let name = cx.opt_string(2)?.map_or(&b"=(load)"[..], |name| c_string(name.bytes()));
     let reader = cx.check_function(1)?;
     let chunk = read_chunk(cx, reader);
-    loaded(cx, chunk.and_then(|chunk| load_chunk(cx, &chunk, name)))
+    loaded(cx, chunk.and_then(|chunk| cx.load(&Source::string(&chunk), name)))
 }
 
 /// Joins the pieces that `reader` returns.
@@ -330,7 +331,7 @@ fn read_chunk<'a>(cx: &mut Call<'a>, reader: Value<'a>) -> Result<Vec<u8>> {
         cx.check_memory(chunk.len() + piece.len())?;
         cx.spend(1)?;
         chunk.extend(piece);
-        if (tried * 2..=TRY_UP_TO).contains(&chunk.len()) && !chunk.starts_with(BINARY_MARK) {
+        if (tried * 2..=TRY_UP_TO).contains(&chunk.len()) && !Source::string(&chunk).is_dump() {
             tried = chunk.len();
             if compile(&chunk, b"").is_err_and(|error| !error.at_end) {
                 return Ok(chunk);

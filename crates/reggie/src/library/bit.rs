@@ -1,9 +1,7 @@
 //! The `bit` module: LuaJIT's operations on 32-bit integers.
 
 use crate::native::{Call, Result};
-
-/// Adding this leaves a number's rounded integer part in the low bits of the sum.
-const INTEGER_BIAS: f64 = (3u64 << 51) as f64;
+use crate::runtime::Builtin;
 
 /// The module's loader, for `package.preload`.
 pub(super) fn load(cx: &mut Call<'_>) -> Result<usize> {
@@ -28,7 +26,7 @@ pub(super) fn load(cx: &mut Call<'_>) -> Result<usize> {
 
 #[inline]
 fn bits(cx: &Call<'_>, position: usize) -> Result<i32> {
-    Ok((cx.check_number(position)? + INTEGER_BIAS).to_bits() as i32)
+    cx.check_number(position).map(Builtin::low_bits)
 }
 
 #[inline]

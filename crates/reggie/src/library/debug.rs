@@ -4,8 +4,8 @@ use std::io::{BufRead, Write};
 
 use super::base::table_or_nil;
 use crate::native::{Call, FunctionInfo, HookSettings, Result, Str, Table, Thread, Value};
-use crate::number::c_string;
-use crate::runtime::chunk_id;
+use crate::source::Source;
+use crate::text::{c_string, chunk_id};
 
 pub(crate) fn open(cx: &mut Call<'_>) -> Result<()> {
     cx.library(
@@ -94,7 +94,7 @@ fn describe_source(cx: &Call<'_>, table: Table<'_>, function: Value<'_>) -> Resu
         None => (cx.string(b"=[C]")?, [-1; 2], "C"),
     };
     cx.set_field(table, "source", source)?;
-    cx.set_field(table, "short_src", cx.string(&chunk_id(source.bytes(), None))?)?;
+    cx.set_field(table, "short_src", cx.string(&chunk_id(source.bytes()))?)?;
     cx.set_field(table, "linedefined", lines[0])?;
     cx.set_field(table, "lastlinedefined", lines[1])?;
     cx.set_field(table, "what", cx.string(what.as_bytes())?)
@@ -206,7 +206,7 @@ fn prompt(cx: &mut Call<'_>) -> Result<usize> {
         if !std::io::stdin().lock().read_until(b'\n', &mut line).is_ok_and(|read| read > 0) || line == b"cont\n" {
             return Ok(0);
         }
-        let loaded = cx.load(&line, b"=(debug command)").map(|function| cx.push(function));
+        let loaded = cx.load(&Source::string(&line), b"=(debug command)").map(|function| cx.push(function));
         if let Err(throw) = loaded.and_then(|()| cx.protected_call(0, Some(0), None)) {
             let message = cx.to_string(cx.catch(throw))?.map_or(&b"(error object is not a string)"[..], Str::bytes);
             let _ = std::io::stderr().write_all(&[message, b"\n"].concat());

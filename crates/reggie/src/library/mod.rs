@@ -3,9 +3,9 @@
 mod base;
 mod bit;
 mod buffer;
-mod chunk;
 mod coroutine;
 mod debug;
+mod file;
 mod io;
 mod math;
 mod os;
@@ -17,7 +17,7 @@ mod table;
 
 use std::io::Write;
 
-pub(crate) use self::chunk::{after_shebang, load_chunk, load_file, module_of_chunk};
+pub(crate) use self::file::load_file;
 pub(crate) use self::io::streams;
 pub(crate) use self::state::Slot;
 use crate::native::{Call, Result, Value};

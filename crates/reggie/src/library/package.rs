@@ -3,11 +3,11 @@
 use std::fs::File;
 use std::path::MAIN_SEPARATOR;
 
-use super::chunk::load_file;
+use super::file::load_file;
 use super::state::Slot;
 use super::system::os_string;
 use crate::native::{Call, Native, Result, Table, Value};
-use crate::number::c_string;
+use crate::text::c_string;
 
 /// Where Lua 5.1 looks, with the folder that Debian and its relatives add.
 const DEFAULT_PATH: &str = "./?.lua;/usr/local/share/lua/5.1/?.lua;/usr/local/share/lua/5.1/?/init.lua;\

@@ -5,7 +5,7 @@ use std::io;
 use std::process::{Command, ExitStatus};
 
 use crate::native::{Call, Result, Value};
-use crate::number::c_string;
+use crate::text::c_string;
 
 /// The `errno` values that Reggie reports on its own. Linux, macOS and the BSDs agree on them.
 pub(super) const BAD_DESCRIPTOR: i32 = 9;

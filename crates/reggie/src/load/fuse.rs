@@ -6,9 +6,11 @@
 
 use std::collections::HashMap;
 
-use super::assemble::{Assembler, Constants, arithmetic_of, arithmetic_op, hinted};
+use super::builder::{Builder, Constants, arithmetic_of, arithmetic_op, hinted};
 use super::layout::Layout;
+use crate::flow::reachable;
 use crate::instructions::{Opcode, OperandKind, Type};
+use crate::limits::MAX_REGISTERS;
 use crate::model::{Function, Instruction, Register, typed_registers};
 use crate::runtime::{Arithmetic, Gc, OPEN, Op, Slot, Str, Value};
 
@@ -61,7 +63,7 @@ struct Fuser<'a> {
     function: &'a Function,
     layout: &'a Layout,
     constants: &'a Constants<'a>,
-    out: Assembler,
+    out: Builder,
     accumulators: [Option<Source>; Type::ALL.len()],
     arguments: HashMap<(Type, u16), Source, rustc_hash::FxBuildHasher>,
     count: Count,
@@ -71,12 +73,12 @@ struct Fuser<'a> {
     fresh: Option<Slot>,
 }
 
-pub(super) fn fuse(function: &Function, layout: &Layout, constants: &Constants) -> Option<Assembler> {
+pub(super) fn fuse(function: &Function, layout: &Layout, constants: &Constants) -> Option<Builder> {
     let mut fuser = Fuser {
         function: function.packed.then_some(function)?,
         layout,
         constants,
-        out: Assembler::new(constants),
+        out: Builder::new(constants),
         accumulators: [None; _],
         arguments: HashMap::default(),
         count: Count::Arguments,
@@ -92,7 +94,7 @@ pub(super) fn fuse(function: &Function, layout: &Layout, constants: &Constants) 
         }
         None => fuser.receive(&vec![Type::D; function.parameters.into()], 0),
     }
-    for (instruction, is_reachable) in function.code.iter().zip(crate::verify::reachable(function)) {
+    for (instruction, is_reachable) in function.code.iter().zip(reachable(function)) {
         fuser.out.begin(instruction);
         match instruction.opcode {
             Opcode::Label => {
@@ -302,7 +304,7 @@ impl Fuser<'_> {
 
     /// AI, if it is a constant that can count values.
     fn small_integer(&self) -> Option<u16> {
-        u16::try_from(self.get(Type::I)?.number()? as i64).ok().filter(|&count| count < crate::limits::MAX_REGISTERS)
+        u16::try_from(self.get(Type::I)?.number()? as i64).ok().filter(|&count| count < MAX_REGISTERS)
     }
 
     fn read(&self, ty: Type, register: Register) -> Option<Source> {

@@ -3,7 +3,7 @@
 //! Accumulators, VC and the flags have slots of their own. The argument registers of each type are a table in the
 //! frame, which is as good as a global one since every call may overwrite them, and which hidden calls leave alone.
 
-use super::assemble::{Assembler, Constants, arithmetic_of, arithmetic_op};
+use super::builder::{Builder, Constants, arithmetic_of, arithmetic_op};
 use super::layout::Layout;
 use crate::instructions::{Opcode, OperandKind, Type};
 use crate::model::{Function, Instruction, Register, typed_registers};
@@ -34,13 +34,13 @@ struct Translator<'a> {
     layout: &'a Layout,
     constants: &'a Constants<'a>,
     type_names: [Gc<Str>; 2],
-    out: Assembler,
+    out: Builder,
 }
 
-pub(super) fn translate(function: &Function, layout: &Layout, constants: &Constants, machine: &Machine) -> Assembler {
+pub(super) fn translate(function: &Function, layout: &Layout, constants: &Constants, machine: &Machine) -> Builder {
     let name = |name| machine.type_names[Value::TYPE_NAMES.iter().position(|&it| it == name).expect("it is a type")];
     let type_names = ["boolean", "thread"].map(name);
-    let mut translator = Translator { function, layout, constants, type_names, out: Assembler::new(constants) };
+    let mut translator = Translator { function, layout, constants, type_names, out: Builder::new(constants) };
     translator.prologue();
     for instruction in &function.code {
         translator.out.begin(instruction);

@@ -3,7 +3,7 @@
 //! A function in the form that the compiler emits is fused, several instructions to an op. Any other is translated
 //! literally, with a slot for each accumulator and flag.
 
-mod assemble;
+mod builder;
 mod fuse;
 mod layout;
 mod literal;
@@ -12,7 +12,7 @@ use std::cell::{Cell, OnceCell};
 use std::collections::HashMap;
 use std::rc::Rc;
 
-use assemble::{Assembler, Constants};
+use builder::{Builder, Constants};
 use layout::Layout;
 
 use crate::model::{Function, Module};
@@ -45,9 +45,9 @@ pub(crate) fn load(
         let layout = Layout::of(function, &module.functions, &module.signatures);
         let fused = (how == Translation::Fused).then(|| fuse::fuse(function, &layout, &constants)).flatten();
         debug_assert!(fused.is_some() || how != Translation::Fused || origin.text.is_empty(), "compiled code fuses");
-        let assembler = fused.unwrap_or_else(|| literal::translate(function, &layout, &constants, machine));
+        let builder = fused.unwrap_or_else(|| literal::translate(function, &layout, &constants, machine));
         let proto = constants.protos[index];
-        define(machine, proto, function, &layout, assembler, &mut constants)?;
+        define(machine, proto, function, &layout, builder, &mut constants)?;
     }
     let globals = machine.thread.globals.get();
     Ok(machine.new_closure(constants.protos[0], globals, |machine, _| machine.new_cell(Value::NIL)))
@@ -89,12 +89,12 @@ fn define(
     proto: Gc<Proto>,
     function: &Function,
     layout: &Layout,
-    mut assembler: Assembler,
+    mut builder: Builder,
     constants: &mut Constants,
 ) -> Result<()> {
-    assembler.finish(machine, constants)?;
+    builder.finish(machine, constants)?;
     let locals = function.variables.iter().map(|variable| {
-        let [start, end] = [variable.start, variable.end].map(|index| assembler.op_index(index));
+        let [start, end] = [variable.start, variable.end].map(|index| builder.op_index(index));
         Ok(LocalName {
             name: machine.string(&variable.name)?,
             slot: layout.local(variable.ty, variable.number),
@@ -104,14 +104,14 @@ fn define(
     });
     let locals = locals.collect::<Result<_>>()?;
     machine.complete_proto(proto, |proto| {
-        if assembler.takes_all_as_varargs {
+        if builder.takes_all_as_varargs {
             (proto.parameters, proto.vararg, proto.is_literal) = (0, true, true);
         }
-        (proto.frame_size, proto.locals) = (assembler.frame_size, locals);
+        (proto.frame_size, proto.locals) = (builder.frame_size, locals);
         if !proto.vararg && proto.frame_size <= Proto::MAX_DIRECT_FRAME {
             proto.direct_arguments = proto.parameters;
         }
-        (proto.code, proto.lines) = (assembler.ops.into(), assembler.lines.into());
+        (proto.code, proto.lines) = (builder.ops.into(), builder.lines.into());
     });
     Ok(())
 }

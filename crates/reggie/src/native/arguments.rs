@@ -3,25 +3,19 @@
 use super::{Call, Result, Str, Table, Throw, Value};
 
 impl<'a> Call<'a> {
-    /// How many arguments there are.
-    #[inline]
-    pub(crate) fn count(&self) -> usize {
-        self.count
-    }
-
     /// An argument, or nil.
     #[inline(always)]
     pub(crate) fn arg(&self, number: usize) -> Value<'a> {
-        if number.wrapping_sub(1) >= self.count {
+        if number.wrapping_sub(1) >= self.count() {
             return Value::NIL;
         }
         // SAFETY: the arguments start at the base, and stay there until the function returns.
-        Value::new(unsafe { *self.machine().stack.at(self.base + number - 1) })
+        Value::new(unsafe { *self.machine().stack.at(self.base() + number - 1) })
     }
 
     #[inline]
     pub(crate) fn check_any(&self, number: usize) -> Result<Value<'a>> {
-        if number <= self.count { Ok(self.arg(number)) } else { Err(self.arg_error(number, "value expected")) }
+        if number <= self.count() { Ok(self.arg(number)) } else { Err(self.arg_error(number, "value expected")) }
     }
 
     #[inline]
@@ -112,7 +106,7 @@ impl<'a> Call<'a> {
 
     #[cold]
     pub(crate) fn type_error(&self, number: usize, expected: &str) -> Throw {
-        let found = if number > self.count { "no value" } else { self.arg(number).type_name() };
+        let found = if number > self.count() { "no value" } else { self.arg(number).type_name() };
         self.arg_error(number, format!("{expected} expected, got {found}"))
     }
 

@@ -1,70 +1,16 @@
-//! A native function's view of the machine: its stack, the heap, and calls.
+//! A native function's view of the machine: its stack, and calls.
 
-use std::any::Any;
-use std::cell::OnceCell;
-use std::marker::PhantomData;
-use std::rc::Rc;
-use std::sync::Arc;
-use std::sync::atomic::AtomicBool;
-
-use super::{Native, Result, Str, Table, Thread, Throw, Userdata, Value};
-use crate::compile::compile;
+use super::{Call, Result, Thread, Throw, Value};
 use crate::limits::MAX_NATIVE_VALUES;
-use crate::load::{Translation, load};
-use crate::model::Module;
-use crate::runtime::{self as raw, Accelerator, Builtin, Event, Gc, Machine, OPEN, Origin, Status};
-
-/// A machine, and all that lives in it.
-pub(crate) struct Vm(Box<Machine>);
-
-impl Vm {
-    pub(crate) fn new() -> Self {
-        Self(Machine::new())
-    }
-
-    /// Lets the host work in a frame of its own, as a native function without arguments would.
-    pub(crate) fn enter<R>(&mut self, work: impl for<'a> FnOnce(&mut Call<'a>) -> R) -> R {
-        let checkpoint = self.0.checkpoint(self.0.stack.top);
-        self.0.enter_host();
-        // SAFETY: the innermost frame is a native function's.
-        let result = work(&mut unsafe { Call::new(&mut self.0, 0) });
-        self.0.unwind(checkpoint);
-        result
-    }
-}
-
-impl Drop for Vm {
-    fn drop(&mut self) {
-        if !std::thread::panicking() {
-            self.enter(|cx| cx.machine().finalize_all());
-        }
-    }
-}
-
-/// A call of a native function that is in progress.
-pub struct Call<'a> {
-    machine: *mut Machine,
-    /// Where on the stack the arguments start.
-    pub(super) base: usize,
-    pub(super) count: usize,
-    lifetime: PhantomData<&'a mut &'a ()>,
-}
+use crate::runtime::{self as raw, Gc, Machine, OPEN, Status};
 
 impl<'a> Call<'a> {
-    /// # Safety
-    /// The innermost frame is a native function's, with `count` arguments, and the machine is used only through the
-    /// result until that is dropped.
-    #[inline(always)]
-    pub(crate) unsafe fn new(machine: &mut Machine, count: usize) -> Self {
-        Self { base: machine.stack.offset(machine.stack.current().base), machine, count, lifetime: PhantomData }
-    }
-
     /// The machine, for one step. Only `&mut self` methods may let it collect.
     #[inline(always)]
     #[expect(clippy::mut_from_ref, reason = "no method keeps the reference, or calls another while it has it")]
     pub(super) fn machine(&self) -> &mut Machine {
         // SAFETY: see above.
-        unsafe { &mut *self.machine }
+        unsafe { &mut *self.machine_pointer() }
     }
 
     /// The frame's slots: the arguments, then what has been pushed. Pushing may move them.
@@ -72,7 +18,9 @@ impl<'a> Call<'a> {
     pub(super) fn values(&self) -> &[raw::Value] {
         let stack = &self.machine().stack;
         // SAFETY: a native function's values end at the top.
-        unsafe { std::slice::from_raw_parts(stack.at(self.base), stack.top.offset_from_unsigned(stack.at(self.base))) }
+        unsafe {
+            std::slice::from_raw_parts(stack.at(self.base()), stack.top.offset_from_unsigned(stack.at(self.base())))
+        }
     }
 
     #[inline]
@@ -99,13 +47,13 @@ impl<'a> Call<'a> {
     /// How many values lie above the arguments.
     #[inline]
     pub(crate) fn pushed(&self) -> usize {
-        self.values().len() - self.count
+        self.values().len() - self.count()
     }
 
     /// One of the pushed values, counting from 0.
     #[inline]
     pub(crate) fn peek(&self, index: usize) -> Value<'_> {
-        Value::new(self.values()[self.count + index])
+        Value::new(self.values()[self.count() + index])
     }
 
     /// Keeps only that many of the pushed values.
@@ -139,10 +87,10 @@ impl<'a> Call<'a> {
     /// The running function.
     pub(crate) fn callee(&self) -> Value<'a> {
         // SAFETY: the function lies just before its arguments.
-        Value::new(unsafe { *self.machine().stack.at(self.base - 1) })
+        Value::new(unsafe { *self.machine().stack.at(self.base() - 1) })
     }
 
-    fn native(&self) -> Gc<raw::Native> {
+    pub(super) fn native(&self) -> Gc<raw::Native> {
         self.callee().0.get().expect("a native function is running")
     }
 
@@ -154,181 +102,6 @@ impl<'a> Call<'a> {
     #[inline]
     pub(crate) fn set_upvalue<'v>(&self, index: usize, value: impl Into<Value<'v>>) {
         self.native().upvalues()[index].set(value.into().0);
-    }
-
-    #[inline]
-    pub(crate) fn string(&self, bytes: &[u8]) -> Result<Str<'_>> {
-        self.machine().string(bytes).map(Str::new)
-    }
-
-    /// A string, or a number as one.
-    #[inline]
-    pub(crate) fn to_string<'v>(&'v self, value: Value<'v>) -> Result<Option<Str<'v>>> {
-        Ok(self.machine().coerce_to_string(value.0)?.map(Str::new))
-    }
-
-    #[inline]
-    pub(crate) fn new_table(&self, items: usize, fields: usize) -> Result<Table<'_>> {
-        raw::Table::create(&mut self.machine().heap, items, fields).map(Table::new)
-    }
-
-    pub(crate) fn new_function(&self, function: Native, upvalues: &[Value<'_>]) -> Value<'_> {
-        self.new_builtin(function, Builtin::None, upvalues)
-    }
-
-    /// A function that the machine may take for `builtin`.
-    pub(crate) fn new_builtin(&self, function: Native, builtin: Builtin, upvalues: &[Value<'_>]) -> Value<'_> {
-        let environment = self.native().environment.get();
-        Value::new(
-            self.machine().new_native(function, builtin, environment, upvalues.iter().map(|value| value.0)).into(),
-        )
-    }
-
-    pub(crate) fn new_userdata<T: Any>(&self, data: T, metatable: Option<Table<'_>>) -> Userdata<'_> {
-        let environment = self.native().environment.get();
-        let userdata = self.machine().new_userdata(data, environment);
-        userdata.metatable.set(metatable.map(|table| table.0));
-        Userdata::new(userdata)
-    }
-
-    pub(crate) fn new_thread(&self, function: Value<'_>) -> Thread<'_> {
-        Thread::new(self.machine().new_thread(function.0))
-    }
-
-    /// Adds functions to a table.
-    pub(crate) fn register(&self, table: Table<'_>, functions: &[(&str, Native)]) -> Result<()> {
-        functions.iter().try_for_each(|&(name, function)| self.set_field(table, name, self.new_function(function, &[])))
-    }
-
-    /// Makes the global table of a standard library, which `require` finds too.
-    pub(crate) fn library(&self, name: &str, functions: &[(&str, Native)]) -> Result<Table<'_>> {
-        let table = if name == "_G" { self.globals() } else { self.new_table(0, functions.len())? };
-        for &(field, function) in functions {
-            self.set_field(table, field, self.new_builtin(function, Builtin::named(name, field), &[]))?;
-        }
-        self.set_field(self.globals(), name, table)?;
-        self.set_field(self.loaded(), name, table)?;
-        Ok(table)
-    }
-
-    /// Fails unless that many more bytes may be taken.
-    #[inline]
-    pub(crate) fn check_memory(&self, bytes: usize) -> Result<()> {
-        if bytes > crate::limits::MAX_STRING_BYTES { Err(Throw::Memory) } else { self.machine().heap.admit(bytes) }
-    }
-
-    /// Brings the next collection closer, as an allocation of that many bytes would.
-    pub(crate) fn charge(&self, bytes: usize) {
-        self.machine().heap.charge(bytes);
-    }
-
-    /// Counts work toward the step limit.
-    #[inline]
-    pub(crate) fn spend(&self, steps: usize) -> Result<()> {
-        self.machine().spend(steps.min(u32::MAX as usize) as i64)
-    }
-
-    #[inline]
-    pub(crate) fn get<'v>(&self, table: Table<'_>, key: impl Into<Value<'v>>) -> Value<'_> {
-        Value::new(table.0.get(key.into().0))
-    }
-
-    #[inline]
-    pub(crate) fn get_item(&self, table: Table<'_>, key: i64) -> Value<'_> {
-        match table.0.array().get(key.wrapping_sub(1) as usize) {
-            Some(item) => Value::new(item.get()),
-            None => self.get(table, key),
-        }
-    }
-
-    pub(crate) fn get_field(&self, table: Table<'_>, name: &str) -> Value<'_> {
-        self.string(name.as_bytes()).map_or(Value::NIL, |name| self.get(table, name))
-    }
-
-    #[inline]
-    pub(crate) fn set<'k, 'v>(
-        &self,
-        table: Table<'_>,
-        key: impl Into<Value<'k>>,
-        value: impl Into<Value<'v>>,
-    ) -> Result<()> {
-        let (key, value) = (key.into().0, value.into().0);
-        self.machine().raw_set(table.0, key, value)
-    }
-
-    #[inline]
-    pub(crate) fn set_item<'v>(&self, table: Table<'_>, key: i64, value: impl Into<Value<'v>>) -> Result<()> {
-        let Some(item) = table.0.array().get(key.wrapping_sub(1) as usize) else { return self.set(table, key, value) };
-        item.set(value.into().0);
-        Ok(())
-    }
-
-    pub(crate) fn set_field<'v>(&self, table: Table<'_>, name: &str, value: impl Into<Value<'v>>) -> Result<()> {
-        self.set(table, self.string(name.as_bytes())?, value)
-    }
-
-    /// The entry after `key`, or the first if that is nil.
-    #[inline]
-    pub(crate) fn next(&self, table: Table<'_>, key: Value<'_>) -> Result<Option<(Value<'_>, Value<'_>)>> {
-        let position = table.0.position_after(key.0).ok_or_else(|| self.machine().fail("invalid key to 'next'"))?;
-        Ok(table.0.entry_from(position).map(|(key, value, _)| (Value::new(key), Value::new(value))))
-    }
-
-    #[inline]
-    pub(crate) fn metatable<'v>(&self, value: impl Into<Value<'v>>) -> Option<Table<'_>> {
-        let value = value.into().0;
-        self.machine().metatable(value).map(Table::new)
-    }
-
-    pub(crate) fn set_metatable<'v>(&self, value: impl Into<Value<'v>>, metatable: Option<Table<'_>>) {
-        let value = value.into().0;
-        self.machine().set_metatable(value, metatable.map(|table| table.0));
-    }
-
-    /// A field of the value's metatable, or nil.
-    #[inline]
-    pub(crate) fn metafield(&self, value: Value<'_>, name: &str) -> Value<'_> {
-        self.metatable(value).map_or(Value::NIL, |metatable| self.get_field(metatable, name))
-    }
-
-    /// What hides and protects the value's metatable, or nil.
-    pub(crate) fn metatable_guard(&self, value: Value<'_>) -> Value<'_> {
-        Value::new(self.machine().metamethod(value.0, Event::Metatable))
-    }
-
-    pub(crate) fn environment<'v>(&self, value: impl Into<Value<'v>>) -> Option<Table<'_>> {
-        let value = value.into().0;
-        self.machine().environment(value).map(Table::new)
-    }
-
-    /// Says whether the value is of a kind that has an environment.
-    pub(crate) fn set_environment<'v>(&self, value: impl Into<Value<'v>>, environment: Table<'_>) -> bool {
-        let value = value.into().0;
-        self.machine().set_environment(value, environment.0)
-    }
-
-    /// The running thread's environment.
-    pub(crate) fn globals(&self) -> Table<'_> {
-        Table::new(self.machine().thread.globals.get())
-    }
-
-    pub(crate) fn registry(&self) -> Table<'a> {
-        Table::new(self.machine().registry)
-    }
-
-    /// A table that Lua code cannot reach.
-    pub(crate) fn anchors(&self) -> Table<'a> {
-        Table::new(self.machine().anchors)
-    }
-
-    /// The modules that have been loaded.
-    pub(crate) fn loaded(&self) -> Table<'_> {
-        self.get_field(self.registry(), "_LOADED").as_table().unwrap_or_else(|| {
-            let loaded = Table::new(self.machine().new_empty_table());
-            // If there is no memory to record it, the next caller gets another.
-            let _ = self.set_field(self.registry(), "_LOADED", loaded);
-            loaded
-        })
     }
 
     /// Calls the function that was pushed before `arguments` values. They all give way to the results, whose number is
@@ -437,84 +210,5 @@ impl<'a> Call<'a> {
             Status::Normal => "normal",
             Status::Dead => "dead",
         }
-    }
-
-    /// Compiles source text. A syntax error is thrown as Lua words it.
-    pub(crate) fn load(&self, text: &[u8], name: &[u8]) -> Result<Value<'_>> {
-        self.load_text(text, name, Translation::Fused)
-    }
-
-    pub(crate) fn load_text(&self, text: &[u8], name: &[u8], how: Translation) -> Result<Value<'_>> {
-        /// Roughly what compiling takes for a while, for each byte of text.
-        const WORKING_BYTES: usize = 16;
-        self.machine().heap.admit(text.len().saturating_mul(WORKING_BYTES))?;
-        let module = compile(text, name).map_err(|error| self.machine().throw_message(&error.message(name)))?;
-        let origin = Rc::new(Origin { text: text.into(), module: OnceCell::new() });
-        Ok(Value::new(load(self.machine(), &module, &origin, how)?.into()))
-    }
-
-    /// Loads a module that has been verified or comes from the compiler.
-    pub(crate) fn load_module(&self, module: Module) -> Result<Value<'_>> {
-        let origin = Rc::new(Origin { text: Box::default(), module: OnceCell::new() });
-        Ok(Value::new(load(self.machine(), origin.module.get_or_init(|| module), &origin, Translation::Fused)?.into()))
-    }
-
-    /// The module that runs a Lua function.
-    pub(crate) fn module_of(&self, function: Value<'_>) -> Option<Module> {
-        let proto = function.0.get::<raw::Closure>()?.proto;
-        let recompile = || compile(&proto.origin.text, proto.source.bytes()).expect("it compiled before");
-        Some(proto.origin.module.get_or_init(recompile).extract(proto.index))
-    }
-
-    /// A full collection.
-    pub(crate) fn collect(&mut self) -> Result<()> {
-        self.machine().collect_and_restart()
-    }
-
-    /// Counts toward a collection, and says whether one has run.
-    pub(crate) fn step_collector(&mut self, kilobytes: usize) -> Result<bool> {
-        self.machine().step_collector(kilobytes)
-    }
-
-    pub(crate) fn stop_collector(&self, stopped: bool) {
-        self.machine().stop_collector(stopped);
-    }
-
-    pub(crate) fn replace_collector_pause(&self, percent: usize) -> usize {
-        self.machine().replace_pause(percent)
-    }
-
-    pub(crate) fn replace_step_multiplier(&self, percent: usize) -> usize {
-        self.machine().replace_step_multiplier(percent)
-    }
-
-    pub(crate) fn memory_used(&self) -> usize {
-        self.machine().heap.used()
-    }
-
-    pub(crate) fn set_memory_limit(&self, bytes: Option<usize>) {
-        self.machine().set_memory_limit(bytes);
-    }
-
-    pub(crate) fn set_step_limit(&self, steps: Option<u64>) {
-        self.machine().set_step_limit(steps);
-    }
-
-    pub(crate) fn set_interrupt(&self, flag: Option<Arc<AtomicBool>>) {
-        self.machine().set_interrupt(flag);
-    }
-
-    /// Whether the step limit or the interrupt has stopped the machine.
-    pub(crate) fn is_out_of_steps(&self) -> bool {
-        self.machine().fuel < 0
-    }
-
-    /// Makes every safepoint after an allocation collect, which finds faults in the machine.
-    pub(crate) fn set_collect_always(&self, always: bool) {
-        self.machine().set_collect_always(always);
-    }
-
-    pub(crate) fn set_accelerator(&self, accelerator: Rc<dyn Accelerator>) {
-        self.machine().set_accelerator(accelerator);
     }
 }

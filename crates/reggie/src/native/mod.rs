@@ -7,12 +7,15 @@
 
 mod arguments;
 mod call;
+mod code;
+mod control;
 mod debug;
+mod objects;
 mod value;
+mod vm;
 
-pub(crate) use call::Call;
-pub(crate) use call::Vm;
 pub(crate) use debug::{FunctionInfo, HookSettings};
 pub(crate) use value::{Kind, Str, Table, Thread, Userdata, Value};
+pub(crate) use vm::Vm;
 
-pub(crate) use crate::runtime::{NativeFn as Native, Result, Throw};
+pub(crate) use crate::runtime::{Call, NativeFn as Native, Result, Throw};

@@ -6,9 +6,9 @@ use std::hash::Hash;
 use lasm_base::{Diagnostic, Diagnostics, Source, Span};
 
 use super::lex::{Lexer, Mistake, Token};
-use super::mnemonic::Mnemonic;
 use super::parse::{Argument, Parser, Statement};
 use crate::instructions::{Opcode, OperandKind, Type};
+use crate::mnemonic::Mnemonic;
 use crate::model::{Function, Instruction, Module, Operand, Signature, Variable};
 use crate::verify::verify;
 

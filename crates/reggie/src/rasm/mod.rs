@@ -2,7 +2,6 @@
 
 mod lex;
 mod lower;
-mod mnemonic;
 mod parse;
 mod print;
 

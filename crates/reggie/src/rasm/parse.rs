@@ -4,9 +4,9 @@ use std::collections::HashMap;
 use std::str::FromStr;
 
 use super::lex::{Lexer, Mistake, Token};
-use super::mnemonic::{Mnemonic, RegisterName};
 use crate::instructions::{Opcode, OperandKind, Type};
 use crate::limits::NOMINAL_REGISTERS;
+use crate::mnemonic::{Mnemonic, RegisterName};
 use crate::model::{Capture, Operand, Register, Signature, Upvalue};
 use crate::number::parse_number;
 

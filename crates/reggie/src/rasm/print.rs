@@ -2,8 +2,8 @@
 
 use std::fmt::{self, Display, Formatter, Write};
 
-use super::mnemonic::{Mnemonic, RegisterName};
 use crate::instructions::{Opcode, OperandKind, Type};
+use crate::mnemonic::{Mnemonic, RegisterName};
 use crate::model::{Capture, Function, Instruction, Module, Operand, Signature, Variable};
 
 pub(crate) fn print(module: &Module, f: &mut Formatter<'_>) -> fmt::Result {

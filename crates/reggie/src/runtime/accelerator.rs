@@ -6,10 +6,7 @@
 use std::cell::Cell;
 use std::rc::Rc;
 
-use super::{Closure, Gc, Machine, Op, Proto, Throw, Value};
-
-/// Compiled code for the innermost frame, whose base it is given.
-pub type Entry = unsafe extern "C" fn(machine: *mut Machine, base: *mut Value) -> Outcome;
+use super::{Accelerator, Entry, Machine, Op, Throw, Value};
 
 /// How compiled code ended. A count of zero or more means that the function returned that many values, which lie at
 /// its frame's [`origin`](super::Frame::origin); the frame has not been popped.
@@ -28,32 +25,6 @@ impl Outcome {
     pub(super) fn throw(self) -> Option<Throw> {
         [Throw::Error, Throw::Memory, Throw::Yield].into_iter().find(|&throw| Self::thrown(throw) == self)
     }
-}
-
-/// A compiler to machine code.
-///
-/// # Safety
-/// The code that it hands out must keep the runtime's invariants.
-pub unsafe trait Accelerator {
-    /// The heat that new functions and loops start with.
-    fn initial_heat(&self) -> i32;
-
-    /// The heat of the innermost frame's function, or of its loop `op`, has run out. The frame's `pc` is where to go
-    /// on from. Resets the heat, and gives code for that place if there is some.
-    fn hot(&self, machine: &mut Machine, closure: Gc<Closure>, op: Option<&Op>) -> Option<Entry>;
-
-    /// The innermost frame is about to run its op `index`, and [`Machine::observe`] asked to see it.
-    fn observe(&self, machine: &mut Machine, closure: Gc<Closure>, index: usize);
-
-    /// A change hook: the field `key` of a watched table is about to change. With a nil key, it is the metatable of a
-    /// watched table, the content of a watched cell, or the environment of a closure.
-    fn changed(&self, machine: &Machine, object: Value, key: Value);
-
-    /// No code may run on, in any frame.
-    fn discard_all(&self, machine: &Machine, reason: &'static str);
-
-    /// A collection has marked all that lives. The accelerator keeps nothing alive, and must forget the rest.
-    fn sweep(&self, machine: &Machine, is_alive: &dyn Fn(Value) -> bool, is_proto_alive: &dyn Fn(Gc<Proto>) -> bool);
 }
 
 impl Machine {
@@ -114,9 +85,20 @@ impl Machine {
         let Some(entry) = self.compiled_code(op) else { return Outcome::INTERPRET };
         self.compiled_depth += 1;
         // SAFETY: the accelerator made the code for this place.
-        let outcome = unsafe { entry(self, self.stack.current().base) };
+        let outcome = unsafe { self.run_compiled(entry) };
         self.compiled_depth -= 1;
         outcome
+    }
+
+    /// Runs compiled code in the innermost frame.
+    ///
+    /// # Safety
+    /// The accelerator made the code for the place where that frame is.
+    #[inline(always)]
+    pub unsafe fn run_compiled(&mut self, entry: Entry) -> Outcome {
+        type Code = unsafe extern "C" fn(*mut Machine, *mut Value) -> Outcome;
+        // SAFETY: the accelerator promises this signature.
+        unsafe { std::mem::transmute::<Entry, Code>(entry)(self, self.stack.current().base) }
     }
 
     /// Counts a call that compiled code has made, and gives code for the frame that it has pushed if there is some.

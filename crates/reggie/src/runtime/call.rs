@@ -2,9 +2,9 @@
 
 use std::ptr;
 
-use super::{Closure, Event, Frame, Gc, Machine, Native, OPEN, Result, Stack, Throw, Value};
+use super::stack::{copy_down, fill_nil};
+use super::{Builtin, Call, Closure, Event, Frame, Gc, Machine, Native, OPEN, Result, Stack, Throw, Value};
 use crate::limits::{MAX_CALL_DEPTH, MAX_HOST_STACK_BYTES, MAX_NATIVE_DEPTH, MAX_STACK_SLOTS, MAX_VALUE_COUNT};
-use crate::native::Call;
 
 const HANDLER_FAILED: &[u8] = b"error in error handling";
 
@@ -188,6 +188,58 @@ impl Machine {
             fill_nil(origin.add(count.min(wanted)), wanted.saturating_sub(count));
             self.stack.top = origin.add(wanted);
             self.stack.frame = self.stack.frame.sub(1);
+        }
+    }
+
+    /// Calls any value from a Lua function. A native function runs at once; for a Lua function, which is returned, a
+    /// frame is pushed, or with `tail` put in place of the caller's.
+    ///
+    /// # Safety
+    /// As for [`Machine::enter`].
+    #[inline(never)]
+    pub unsafe fn call_other(
+        &mut self,
+        mut slot: *mut Value,
+        mut count: usize,
+        results: u16,
+        tail: bool,
+    ) -> Result<Option<Gc<Closure>>> {
+        // SAFETY: as the caller promises.
+        unsafe {
+            if !(*slot).is_function() {
+                slot = self.insert_call_handler(slot, count)?;
+                count += 1;
+            }
+            let Some(native) = (*slot).get::<Native>() else {
+                let closure = (*slot).get().unwrap_unchecked();
+                match tail {
+                    true => self.enter_tail(closure, slot, count)?,
+                    false => self.enter(closure, slot, count, results, false)?,
+                };
+                return Ok(Some(closure));
+            };
+            self.call_builtin_or_native(native, slot, count, results).map(|()| None)
+        }
+    }
+
+    /// Calls a native function from a Lua function.
+    ///
+    /// # Safety
+    /// As for [`Machine::enter`].
+    #[inline(always)]
+    pub unsafe fn call_builtin_or_native(
+        &mut self,
+        native: Gc<Native>,
+        slot: *mut Value,
+        count: usize,
+        results: u16,
+    ) -> Result<()> {
+        // SAFETY: as the caller promises.
+        unsafe {
+            if native.builtin != Builtin::None && self.take_shortcut(native.builtin, slot, count, results) {
+                return Ok(());
+            }
+            self.call_native(native, slot, count, results)
         }
     }
 
@@ -376,7 +428,7 @@ impl Machine {
 
     /// Pushes the frame of a native function without arguments, in which the host can work.
     pub(crate) fn enter_host(&mut self) {
-        let native = self.new_native(|_| Ok(0), super::Builtin::None, self.thread.globals.get(), std::iter::empty());
+        let native = self.new_native(|_| Ok(0), Builtin::None, self.thread.globals.get(), std::iter::empty());
         self.push(native.into());
         let frame =
             Frame { base: self.stack.top, pc: ptr::null(), results: 0, boundary: true, shift: 0, tail_calls: 0 };
@@ -386,27 +438,5 @@ impl Machine {
     /// Fails if there are too many values for VC.
     pub(super) fn check_value_count(&mut self, count: usize) -> Result<()> {
         if count > MAX_VALUE_COUNT { Err(self.fail("stack overflow (too many values)")) } else { Ok(()) }
-    }
-}
-
-/// Copies values in ascending order. The counts are small, where a loop beats a call of `memmove`.
-///
-/// # Safety
-/// Both ranges are slots, and `to` is not inside the first.
-#[inline(always)]
-pub(super) unsafe fn copy_down(from: *const Value, to: *mut Value, count: usize) {
-    for index in 0..count {
-        // SAFETY: as the caller promises. Being volatile keeps the loop from becoming that call.
-        unsafe { to.add(index).write_volatile(*from.add(index)) };
-    }
-}
-
-/// # Safety
-/// The range is slots.
-#[inline(always)]
-pub(super) unsafe fn fill_nil(first: *mut Value, count: usize) {
-    for index in 0..count {
-        // SAFETY: as for `copy_down`.
-        unsafe { first.add(index).write_volatile(Value::NIL) };
     }
 }

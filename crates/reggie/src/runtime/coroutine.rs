@@ -1,7 +1,7 @@
 //! Coroutines: switching from one stack to another.
 
-use super::call::copy_down;
-use super::{Gc, Machine, OPEN, Result, Stack, Status, Thread, Throw};
+use super::stack::copy_down;
+use super::{Gc, Machine, OPEN, Result, Stack, Status, Thread, Throw, Value};
 
 impl Machine {
     /// The stack of any thread, running or not.
@@ -64,7 +64,7 @@ impl Machine {
     /// # Safety
     /// There are `count` values from `first` on.
     #[inline(always)]
-    unsafe fn receive(&mut self, first: *const super::Value, count: usize) -> Result<()> {
+    unsafe fn receive(&mut self, first: *const Value, count: usize) -> Result<()> {
         let top = self.reserve(self.stack.top, count)?;
         // SAFETY: the slots have been reserved.
         unsafe { copy_down(first, top, count) };
@@ -75,7 +75,7 @@ impl Machine {
     /// # Safety
     /// As for [`Machine::receive`]. The running thread has not started, or is stopped in a yield.
     #[inline(always)]
-    unsafe fn continue_coroutine(&mut self, arguments: *const super::Value, count: usize) -> Result<()> {
+    unsafe fn continue_coroutine(&mut self, arguments: *const Value, count: usize) -> Result<()> {
         // SAFETY: a new coroutine has its function at the top, and a stopped one the frame of the native that yielded.
         unsafe {
             self.receive(arguments, count)?;

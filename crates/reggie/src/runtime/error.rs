@@ -1,37 +1,6 @@
 //! Raising errors, and the wording of the machine's own.
 
-use super::{Machine, Slot, Value};
-
-/// Why a call ended early. An error's value is in the machine.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Throw {
-    Error,
-    /// Memory has run out. No handler is called.
-    Memory,
-    /// The running coroutine has yielded.
-    Yield,
-}
-
-pub type Result<T> = std::result::Result<T, Throw>;
-
-/// The room for a chunk's name in a message.
-const CHUNK_ID_BYTES: usize = 60;
-
-/// A chunk's name as messages show it, shortened to `room` bytes as Lua 5.1 does.
-pub fn chunk_id(source: &[u8], room: Option<usize>) -> Vec<u8> {
-    let room = room.unwrap_or(CHUNK_ID_BYTES);
-    let source = source.split(|&byte| byte == 0).next().unwrap_or_default();
-    match source {
-        [b'=', name @ ..] => name[..name.len().min(room - 1)].to_vec(),
-        [b'@', path @ ..] if path.len() > room - 8 => [b"...", &path[path.len() - (room - 8)..]].concat(),
-        [b'@', path @ ..] => path.to_vec(),
-        _ => {
-            let line = source.iter().position(|byte| b"\n\r".contains(byte)).unwrap_or(source.len());
-            let shown = &source[..line.min(room - 17)];
-            [&b"[string \""[..], shown, if shown.len() < source.len() { b"...\"]" } else { b"\"]" }].concat()
-        }
-    }
-}
+use super::{Machine, Slot, Throw, Value};
 
 impl Machine {
     pub(crate) fn throw(&mut self, value: Value) -> Throw {

@@ -2,29 +2,7 @@
 
 use std::rc::Rc;
 
-use super::{Gc, Machine, Op, Result, Thread, Value};
-
-/// A thread's hook, and the events that it wants.
-#[derive(Clone, Copy)]
-pub(crate) struct Hook {
-    pub(crate) function: Value,
-    pub(crate) calls: bool,
-    pub(crate) returns: bool,
-    pub(crate) lines: bool,
-    /// The number of ops between count events, or zero.
-    pub(crate) count: u32,
-    pub(crate) countdown: u32,
-}
-
-impl Hook {
-    pub(crate) const NONE: Self =
-        Self { function: Value::NIL, calls: false, returns: false, lines: false, count: 0, countdown: 0 };
-
-    #[inline(always)]
-    fn is_set(&self) -> bool {
-        self.calls | self.returns | self.lines | (self.count > 0)
-    }
-}
+use super::{Gc, Hook, Machine, Op, Result, Thread, Value};
 
 impl Machine {
     pub(crate) fn set_hook(&mut self, thread: Gc<Thread>, hook: Hook) {

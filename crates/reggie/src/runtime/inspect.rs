@@ -1,6 +1,8 @@
 //! What can be told about a stack: lines, the names of variables and functions, and tracebacks.
 
-use super::{Frame, Gc, Machine, Op, Proto, Slot, Stack, Str, Thread, Upvalue, Value, chunk_id};
+use super::{Frame, Gc, Machine, Op, Proto, Slot, Stack, Str, Thread, Upvalue, Value};
+use crate::limits::{TRACEBACK_HEAD, TRACEBACK_TAIL};
+use crate::text::{c_string, chunk_id};
 
 /// How the source refers to a value.
 #[derive(Clone, Copy)]
@@ -12,7 +14,7 @@ pub(crate) struct Name {
 
 impl Name {
     pub(crate) fn text(&self) -> &[u8] {
-        self.name.as_ref().map_or(b"?", |name| name.bytes().split(|&byte| byte == 0).next().unwrap_or_default())
+        self.name.as_ref().map_or(b"?", |name| c_string(name.bytes()))
     }
 }
 
@@ -118,7 +120,7 @@ impl Machine {
         let Some(Level::Frame(depth)) = self.stack.levels().nth(level) else { return Vec::new() };
         let frame = &self.stack.frames()[depth];
         let (Some(closure), Some(line)) = (frame.closure(), frame.line()) else { return Vec::new() };
-        let mut text = chunk_id(closure.proto.source.bytes(), None);
+        let mut text = chunk_id(closure.proto.source.bytes());
         text.extend(format!(":{line}: ").bytes());
         text
     }
@@ -149,12 +151,9 @@ impl Machine {
 
     /// The stack from `level` on, as `debug.traceback` shows it.
     pub(crate) fn traceback(&self, thread: Gc<Thread>, level: usize) -> Vec<u8> {
-        /// The levels before this one are shown, and so are the last few.
-        const HEAD: usize = 12;
-        const TAIL: usize = 10;
         let stack = self.stack_of(thread);
         let total = stack.frames()[1..].iter().map(|frame| 1 + frame.tail_calls as usize).sum::<usize>();
-        let gap = level.max(HEAD)..total.saturating_sub(TAIL);
+        let gap = level.max(TRACEBACK_HEAD)..total.saturating_sub(TRACEBACK_TAIL);
         let gap = if gap.len() > 1 { gap } else { total..total };
         let mut text = b"stack traceback:".to_vec();
         stack.levels().take(gap.start).skip(level).for_each(|level| describe_level(&mut text, stack, level));
@@ -170,7 +169,7 @@ fn describe_level(text: &mut Vec<u8>, stack: &Stack, level: Level) {
     let Level::Frame(depth) = level else { return text.extend(b"\n\t(tail call): ?") };
     let frame = &stack.frames()[depth];
     let proto = frame.closure().map(|closure| closure.proto);
-    let chunk = proto.map_or(b"[C]".to_vec(), |proto| chunk_id(proto.source.bytes(), None));
+    let chunk = proto.map_or(b"[C]".to_vec(), |proto| chunk_id(proto.source.bytes()));
     text.extend([b"\n\t", &chunk[..], b":"].concat());
     if let Some(line) = frame.line() {
         text.extend(format!("{line}:").bytes());

@@ -4,11 +4,9 @@ use std::cell::Cell;
 use std::hint::cold_path;
 
 use super::accelerator::cool;
-use super::call::copy_down;
-use super::{
-    Arithmetic, Builtin, Closure, Event, Gc, Machine, Native, OPEN, Op, Outcome, Result, Str, Table, Upvalue, Userdata,
-    Value,
-};
+use super::quick::{hinted, lookup};
+use super::stack::copy_down;
+use super::{Arithmetic, Closure, Event, Machine, Native, OPEN, Op, Outcome, Result, Str, Table, Upvalue, Value};
 
 /// Why the loop over ops stopped.
 enum Stop {
@@ -454,104 +452,6 @@ impl Machine {
             }
         }
     }
-
-    /// Calls any value from a Lua function. A native function runs at once; for a Lua function, which is returned, a
-    /// frame is pushed, or with `tail` put in place of the caller's.
-    ///
-    /// # Safety
-    /// As for [`Machine::enter`].
-    #[inline(never)]
-    pub unsafe fn call_other(
-        &mut self,
-        mut slot: *mut Value,
-        mut count: usize,
-        results: u16,
-        tail: bool,
-    ) -> Result<Option<Gc<Closure>>> {
-        // SAFETY: as the caller promises.
-        unsafe {
-            if !(*slot).is_function() {
-                slot = self.insert_call_handler(slot, count)?;
-                count += 1;
-            }
-            let Some(native) = (*slot).get::<Native>() else {
-                let closure = (*slot).get().unwrap_unchecked();
-                match tail {
-                    true => self.enter_tail(closure, slot, count)?,
-                    false => self.enter(closure, slot, count, results, false)?,
-                };
-                return Ok(Some(closure));
-            };
-            self.call_builtin_or_native(native, slot, count, results).map(|()| None)
-        }
-    }
-
-    /// Calls a native function from a Lua function.
-    ///
-    /// # Safety
-    /// As for [`Machine::enter`].
-    #[inline(always)]
-    pub unsafe fn call_builtin_or_native(
-        &mut self,
-        native: Gc<Native>,
-        slot: *mut Value,
-        count: usize,
-        results: u16,
-    ) -> Result<()> {
-        // SAFETY: as the caller promises.
-        unsafe {
-            if native.builtin != Builtin::None && self.take_shortcut(native.builtin, slot, count, results) {
-                return Ok(());
-            }
-            self.call_native(native, slot, count, results)
-        }
-    }
-
-    /// Whether the table's metatable, if any, surely has no handler for `event` at this place.
-    #[inline(always)]
-    fn is_plain(&self, table: &Table, place: &Cell<Value>, event: Event) -> bool {
-        !place.get().is_nil()
-            || table.metatable.get().is_none_or(|it| it.filter.get() & self.event(event).filter_bit() == 0)
-    }
-
-    /// Stores in the field if it is at `hint`, and says whether it did. No watcher cares about a field that is a number.
-    #[inline(always)]
-    fn set_hinted(&self, table: &Table, key: Gc<Str>, hint: &Cell<u16>, value: Value) -> bool {
-        let node = table.node(hint.get().into());
-        let direct = node.key.get() == key.into()
-            && (node.value.get().is_number()
-                || self.is_plain(table, &node.value, Event::NewIndex) && !table.is_watched());
-        if direct {
-            node.value.set(value);
-        }
-        direct
-    }
-
-    /// Stores under a key that has its place already, and says whether it did.
-    #[inline(never)]
-    fn replace(&self, table: &Table, key: Value, value: Value) -> bool {
-        let place =
-            table.place(key).filter(|place| self.is_plain(table, place, Event::NewIndex) && !table.is_watched());
-        place.map(|place| place.set(value)).is_some()
-    }
-
-    /// The method that an object lacks and its class has at `hint`.
-    #[inline(always)]
-    fn class_method(&self, object: Value, key: Gc<Str>, hint: &Cell<u16>) -> Option<Value> {
-        let object = object.get::<Table>().filter(|table| table.filter.get() & key.filter_bit() == 0)?;
-        let class = object.metatable.get()?.field(self.event(Event::Index)).get::<Table>()?;
-        hinted(&class, key, hint)
-    }
-
-    #[inline(always)]
-    fn may_override_equality(&self, value: Value) -> bool {
-        match value.get::<Table>() {
-            Some(table) => {
-                table.metatable.get().is_some_and(|it| it.filter.get() & self.event(Event::Equal).filter_bit() != 0)
-            }
-            None => value.is::<Userdata>(),
-        }
-    }
 }
 
 /// Emits nothing, but cannot be speculated.
@@ -562,18 +462,6 @@ fn keep_branch() {
     unsafe {
         std::arch::asm!("", options(nomem, nostack, preserves_flags));
     }
-}
-
-/// The field's value, if it is at `hint` and not nil.
-#[inline(always)]
-fn hinted(table: &Table, key: Gc<Str>, hint: &Cell<u16>) -> Option<Value> {
-    let node = table.node(hint.get().into());
-    (node.key.get() == key.into() && !node.value.get().is_nil()).then(|| node.value.get())
-}
-
-#[inline(never)]
-fn lookup(table: &Table, key: Value) -> Value {
-    table.get(key)
 }
 
 /// Unlike the other operators, `pow` can make a number of a NaN.

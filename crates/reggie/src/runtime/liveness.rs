@@ -1,19 +1,19 @@
 //! Which slots of a frame can still be read, at each op. The collector ignores the others, and so does compiled code.
 
-use super::{Op, Proto};
+use super::{Liveness, Op, Proto};
 
 /// The most memory that the analysis of one function may take, in words.
 const MAX_WORDS: usize = 1 << 21;
 
-/// For each op, the slots that matter before it runs: those read later, and variables in scope, which the debug
-/// library can read.
-pub struct Liveness {
-    words: usize,
-    bits: Vec<u64>,
+impl Proto {
+    /// Which slots matter at each op, unless the function is too large to tell.
+    pub fn liveness(&self) -> Option<&Liveness> {
+        self.liveness.get_or_init(|| Liveness::of(self)).as_ref()
+    }
 }
 
 impl Liveness {
-    pub(super) fn of(proto: &Proto) -> Option<Self> {
+    fn of(proto: &Proto) -> Option<Self> {
         let words = usize::from(proto.frame_size).div_ceil(64).max(1);
         if words * proto.code.len() > MAX_WORDS {
             return None;

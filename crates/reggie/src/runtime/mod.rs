@@ -9,44 +9,70 @@
 //! Every stack slot always holds a valid, tagged value, whatever the type of the register that it stands for. Memory
 //! safety thus depends only on slot numbers and jumps being in range, which the loader guarantees.
 //!
-//! The module is public for `lasm-reggie-jit` alone, and is no part of the stable interface.
+//! The files form three layers, each of which knows only those before it:
+//!
+//! 1. Data: `gc`, `throw`, `heap`, `value`, `string`, `table`, `code`, `object`, `stack` and `thread`.
+//! 2. `machine`, which holds the data, and `native`, whose functions are given the machine.
+//! 3. What the machine does, a subject to a file. `interpret` is the place to start.
 #![allow(unsafe_code)]
+#![allow(missing_docs, reason = "what is public here is so only through `crate::internals`")]
 
 mod accelerator;
+mod access;
+mod arithmetic;
 mod budget;
 mod builtin;
 mod call;
+mod code;
 mod collect;
+mod collector;
 mod coroutine;
+mod create;
 mod error;
+mod event;
+mod gc;
 mod heap;
 mod hook;
 mod inspect;
 mod interpret;
 mod liveness;
 mod machine;
+mod mark;
 mod metamethod;
+mod native;
 mod object;
-mod op;
+mod operands;
 mod perform;
 mod primitive;
+mod quick;
+mod shortcut;
 mod stack;
+mod steps;
 mod string;
 mod table;
+mod thread;
+mod throw;
 mod value;
 
-pub use accelerator::{Accelerator, Entry, Outcome};
+pub use accelerator::Outcome;
+pub use arithmetic::Arithmetic;
 pub use builtin::Builtin;
-pub use error::{Result, Throw, chunk_id};
+pub use code::{Entry, OPEN, Op, Proto, Slot};
+pub(crate) use code::{Liveness, LocalName, Origin, Primitive};
+pub use event::Event;
+pub use gc::Gc;
 pub use heap::{Heap, Run};
-pub(crate) use hook::Hook;
 pub(crate) use inspect::Level;
-pub use liveness::Liveness;
-pub use machine::{Event, Machine};
-pub use object::{Closure, LocalName, Native, NativeFn, Proto, Thread, Upvalue, Userdata};
-pub(crate) use object::{Origin, Status};
-pub use op::{Arithmetic, Input, OPEN, Op, Primitive, Slot};
-pub use stack::{Frame, Stack};
+pub use machine::{Accelerator, Machine};
+pub use native::Native;
+pub(crate) use native::{Call, NativeFn};
+pub use object::{Closure, Upvalue, Userdata};
+pub use operands::Input;
+pub use stack::Frame;
+pub(crate) use stack::Stack;
 pub use string::Str;
 pub use table::{Node, Table};
-pub use value::{Gc, Object, Value};
+pub(crate) use thread::{Hook, Status, Thread};
+pub use throw::Result;
+pub(crate) use throw::Throw;
+pub use value::{Object, Value};

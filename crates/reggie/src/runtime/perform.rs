@@ -2,9 +2,9 @@
 
 use std::cell::Cell;
 
-use super::call::{copy_down, fill_nil};
 use super::metamethod::Operand;
-use super::{Closure, Gc, Input, Machine, OPEN, Op, Result, Slot, Str, Table, Upvalue, Value};
+use super::stack::{copy_down, fill_nil};
+use super::{Closure, Event, Gc, Input, Machine, OPEN, Op, Proto, Result, Slot, Str, Table, Upvalue, Value};
 use crate::model::Capture;
 
 impl Machine {
@@ -164,7 +164,7 @@ impl Machine {
     #[inline(never)]
     pub fn find_field(&self, mut object: Value, key: Gc<Str>, hint: &Cell<u16>) -> Option<Value> {
         const QUICK_CHAIN: usize = 8;
-        let index = self.event(super::Event::Index);
+        let index = self.event(Event::Index);
         for _ in 0..QUICK_CHAIN {
             let Some(table) = object.get::<Table>() else {
                 object = self.metatable(object)?.field(index).get::<Table>()?.into();
@@ -211,7 +211,7 @@ impl Machine {
 
     /// Makes a closure in the innermost frame.
     #[inline(always)]
-    pub(super) fn close_over(&mut self, proto: Gc<super::Proto>) -> Gc<Closure> {
+    pub(super) fn close_over(&mut self, proto: Gc<Proto>) -> Gc<Closure> {
         let parent = self.running();
         self.new_closure(proto, parent.environment.get(), |machine, index| match proto.captures[index] {
             Capture::Upvalue(index) => parent.upvalues()[usize::from(index)],

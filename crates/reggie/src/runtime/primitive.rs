@@ -84,7 +84,7 @@ fn has_type(value: Value, ty: Type) -> bool {
     match ty {
         Type::D => true,
         Type::F => value.is_number(),
-        Type::I => value.as_integer().is_some_and(|integer| Value::integer(integer) == value),
+        Type::I => value.as_exact_integer().is_some(),
         Type::S => value.is::<Str>(),
         Type::T => value.is::<Table>(),
         Type::C => value.is::<Closure>(),

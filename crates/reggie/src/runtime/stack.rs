@@ -4,7 +4,7 @@ use std::alloc::{self, Layout};
 use std::mem::MaybeUninit;
 use std::ptr;
 
-use super::{Closure, Gc, Op, Value};
+use super::{Closure, Gc, OPEN, Op, Value};
 
 /// One call. The function lies in the slot before `base`.
 #[derive(Clone, Copy)]
@@ -13,7 +13,7 @@ pub struct Frame {
     pub base: *mut Value,
     /// In a Lua function, the op after the one in progress. Only kept up to date when something could look.
     pub pc: *const Op,
-    /// How many results the caller wants, or [`OPEN`](super::OPEN).
+    /// How many results the caller wants, or [`OPEN`].
     pub results: u16,
     /// Whether Rust made the call, so that the interpreter must return when it ends.
     pub boundary: bool,
@@ -210,7 +210,7 @@ impl Stack {
         if self.capacity() > WORTH_SHRINKING {
             // A caller's frame can reach beyond its callee's, and a native caller has reserved room for results.
             let ends = self.frames().iter().map(|frame| {
-                let wanted = if frame.results == super::OPEN { 0 } else { frame.results.into() };
+                let wanted = if frame.results == OPEN { 0 } else { frame.results.into() };
                 Self::frame_end(frame).max(frame.base.wrapping_add(wanted))
             });
             let needed = ends.chain([self.top]).map(|end| self.offset(end)).fold(0, usize::max).max(INITIAL_SLOTS);
@@ -243,5 +243,27 @@ impl Drop for Stack {
                 alloc::dealloc(self.first_frame.cast(), Layout::array::<Frame>(self.frame_capacity).unwrap_unchecked());
             }
         }
+    }
+}
+
+/// Copies values in ascending order. The counts are small, where a loop beats a call of `memmove`.
+///
+/// # Safety
+/// Both ranges are slots, and `to` is not inside the first.
+#[inline(always)]
+pub(super) unsafe fn copy_down(from: *const Value, to: *mut Value, count: usize) {
+    for index in 0..count {
+        // SAFETY: as the caller promises. Being volatile keeps the loop from becoming that call.
+        unsafe { to.add(index).write_volatile(*from.add(index)) };
+    }
+}
+
+/// # Safety
+/// The range is slots.
+#[inline(always)]
+pub(super) unsafe fn fill_nil(first: *mut Value, count: usize) {
+    for index in 0..count {
+        // SAFETY: as for `copy_down`.
+        unsafe { first.add(index).write_volatile(Value::NIL) };
     }
 }

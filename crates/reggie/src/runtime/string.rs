@@ -5,14 +5,20 @@ use std::mem::MaybeUninit;
 
 use hashbrown::HashTable;
 
-use super::{Gc, Heap, Result, Throw};
+use super::value::tag;
+use super::{Gc, Heap, Object, Result, Throw, Value};
 use crate::limits::MAX_STRING_BYTES;
+use crate::number::parse_number;
 
 /// The head of a string. Its bytes follow.
 #[repr(C)]
 pub struct Str {
     pub hash: u32,
     pub len: u32,
+}
+
+impl Object for Str {
+    const TAG: u64 = tag::STRING;
 }
 
 impl Str {
@@ -33,6 +39,13 @@ impl Gc<Str> {
     pub fn bytes(&self) -> &[u8] {
         // SAFETY: a string is allocated with its bytes behind it.
         unsafe { self.trailing(self.len as usize) }
+    }
+}
+
+impl Value {
+    /// The number, or what a string spells.
+    pub(crate) fn to_number(self) -> Option<f64> {
+        self.as_number().or_else(|| parse_number(self.get::<Str>()?.bytes()))
     }
 }
 

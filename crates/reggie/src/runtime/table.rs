@@ -6,7 +6,8 @@
 use std::cell::Cell;
 use std::ptr::NonNull;
 
-use super::{Gc, Heap, Result, Str, Throw, Value};
+use super::value::tag;
+use super::{Gc, Heap, Object, Result, Str, Throw, Value};
 use crate::limits::MAX_TABLE_ENTRIES;
 
 /// One entry of the hash part. A nil key marks a node that has never been used.
@@ -39,6 +40,10 @@ pub struct Table {
     pub free: Cell<u32>,
     /// The border that the last search of the array part found, or zero.
     pub border: Cell<u32>,
+}
+
+impl Object for Table {
+    const TAG: u64 = tag::TABLE;
 }
 
 impl Table {

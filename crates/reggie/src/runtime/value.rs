@@ -1,11 +1,8 @@
 //! Values: a float, or a tag and an address hidden in a NaN.
 
 use std::fmt;
-use std::ops::Deref;
-use std::ptr::NonNull;
 
-use super::{Closure, Native, Str, Table, Thread, Upvalue, Userdata};
-use crate::number::parse_number;
+use super::Gc;
 
 /// Any Lua value. Equality is that of the bits; see [`Value::raw_equals`] for Lua's.
 ///
@@ -19,33 +16,18 @@ pub struct Value(u64);
 pub trait Object {
     /// The bits that are added to the address.
     const TAG: u64;
-    /// The bits that tell this kind from all others.
-    const TAG_MASK: u64 = !Value::ADDRESS_MASK;
 }
 
-impl Object for Str {
-    const TAG: u64 = Value::FIRST_TAG;
-}
-impl Object for Table {
-    const TAG: u64 = 0xFFFA << 48;
-}
-impl Object for Closure {
-    const TAG: u64 = 0xFFFB << 48;
-}
-impl Object for Native {
-    const TAG: u64 = 0xFFFC << 48;
-}
-// There are too few NaNs for a tag each, so these two share one and differ in a bit that no address has.
-impl Object for Userdata {
-    const TAG: u64 = 0xFFFD << 48;
-    const TAG_MASK: u64 = !Value::ADDRESS_MASK | 1;
-}
-impl Object for Thread {
-    const TAG: u64 = Userdata::TAG | 1;
-    const TAG_MASK: u64 = Userdata::TAG_MASK;
-}
-impl Object for Upvalue {
-    const TAG: u64 = 0xFFFE << 48;
+/// The tag of each kind of object.
+pub(super) mod tag {
+    pub(crate) const STRING: u64 = super::Value::FIRST_TAG;
+    pub(crate) const TABLE: u64 = 0xFFFA << 48;
+    pub(crate) const CLOSURE: u64 = 0xFFFB << 48;
+    pub(crate) const NATIVE: u64 = 0xFFFC << 48;
+    pub(crate) const USERDATA: u64 = 0xFFFD << 48;
+    /// There are too few NaNs for a tag each, so this differs from the last only in a bit that no address has.
+    pub(crate) const THREAD: u64 = USERDATA | 1;
+    pub(crate) const CELL: u64 = 0xFFFE << 48;
 }
 
 impl Value {
@@ -54,7 +36,7 @@ impl Value {
     pub const TRUE: Self = Self(!2);
     /// Everything below this is a number.
     pub const FIRST_TAG: u64 = 0xFFF9 << 48;
-    pub const ADDRESS_MASK: u64 = (1 << 48) - 1;
+    const ADDRESS_MASK: u64 = (1 << 48) - 1;
 
     /// A number from any source: a NaN loses its payload, which could pass for a tag.
     #[inline]
@@ -110,7 +92,7 @@ impl Value {
 
     #[inline(always)]
     pub fn is_function(self) -> bool {
-        self.is::<Closure>() || self.is::<Native>()
+        self.has_tag(tag::CLOSURE) || self.has_tag(tag::NATIVE)
     }
 
     /// Whether the value refers to something on the heap.
@@ -121,7 +103,13 @@ impl Value {
 
     #[inline(always)]
     pub fn is<T: Object>(self) -> bool {
-        if T::TAG_MASK == !Self::ADDRESS_MASK { self.0 >> 48 == T::TAG >> 48 } else { self.0 & T::TAG_MASK == T::TAG }
+        self.has_tag(T::TAG)
+    }
+
+    #[inline(always)]
+    fn has_tag(self, tag: u64) -> bool {
+        let is_shared = tag >> 48 == tag::USERDATA >> 48;
+        if is_shared { self.0 & (!Self::ADDRESS_MASK | 1) == tag } else { self.0 >> 48 == tag >> 48 }
     }
 
     #[inline(always)]
@@ -134,7 +122,7 @@ impl Value {
     #[inline(always)]
     pub fn address(self) -> usize {
         let address = (self.0 << 16 >> 16) as usize;
-        if self.0 >> 48 == Thread::TAG >> 48 { address & !1 } else { address }
+        if self.0 >> 48 == tag::THREAD >> 48 { address & !1 } else { address }
     }
 
     /// The number, or NaN for any other value.
@@ -155,9 +143,10 @@ impl Value {
         (f64::from(integer) == self.float()).then_some(integer)
     }
 
-    /// The number, or what a string spells.
-    pub fn to_number(self) -> Option<f64> {
-        self.as_number().or_else(|| parse_number(self.get::<Str>()?.bytes()))
+    /// As [`Value::as_integer`], but minus zero is none: what an I register can hold.
+    #[inline]
+    pub fn as_exact_integer(self) -> Option<i32> {
+        self.as_integer().filter(|&integer| Self::integer(integer) == self)
     }
 
     /// Lua's equality without metamethods.
@@ -171,12 +160,12 @@ impl Value {
     pub fn type_index(self) -> usize {
         match self {
             _ if self.is_number() => 2,
-            _ if self.is::<Str>() => 3,
-            _ if self.is::<Table>() => 4,
+            _ if self.has_tag(tag::STRING) => 3,
+            _ if self.has_tag(tag::TABLE) => 4,
             _ if self.is_function() => 5,
             _ if self.is_nil() => 0,
             _ if self.is_boolean() => 1,
-            _ if self.is::<Thread>() => 7,
+            _ if self.has_tag(tag::THREAD) => 7,
             // Hand-written code can get hold of a cell, which is as opaque as a userdata.
             _ => 6,
         }
@@ -219,72 +208,5 @@ impl<T: Object> From<Option<Gc<T>>> for Value {
     #[inline(always)]
     fn from(object: Option<Gc<T>>) -> Self {
         object.map_or(Self::NIL, Self::from)
-    }
-}
-
-/// A reference to an object on the heap. Objects never move.
-#[repr(transparent)]
-pub struct Gc<T>(NonNull<T>);
-
-impl<T> Gc<T> {
-    /// # Safety
-    /// `object` is an initialized `T` on the heap.
-    #[inline(always)]
-    pub unsafe fn from_raw(object: *mut T) -> Self {
-        // SAFETY: no object lies at address zero.
-        Self(unsafe { NonNull::new_unchecked(object) })
-    }
-
-    #[inline(always)]
-    pub fn as_ptr(self) -> *mut T {
-        self.0.as_ptr()
-    }
-
-    /// The `count` items that were allocated behind the object.
-    ///
-    /// # Safety
-    /// They exist, are initialized, and stay alive for `'a`.
-    #[inline(always)]
-    pub(super) unsafe fn trailing<'a, Item>(self, count: usize) -> &'a [Item] {
-        // SAFETY: as the caller promises.
-        unsafe { std::slice::from_raw_parts(self.as_ptr().add(1).cast(), count) }
-    }
-}
-
-impl<T> Deref for Gc<T> {
-    type Target = T;
-
-    #[inline(always)]
-    fn deref(&self) -> &T {
-        // SAFETY: the module's invariant: the object is alive. Objects change only through cells.
-        unsafe { self.0.as_ref() }
-    }
-}
-
-impl<T> Clone for Gc<T> {
-    fn clone(&self) -> Self {
-        *self
-    }
-}
-
-impl<T> Copy for Gc<T> {}
-
-impl<T> PartialEq for Gc<T> {
-    fn eq(&self, other: &Self) -> bool {
-        self.0 == other.0
-    }
-}
-
-impl<T> Eq for Gc<T> {}
-
-impl<T> std::hash::Hash for Gc<T> {
-    fn hash<H: std::hash::Hasher>(&self, state: &mut H) {
-        self.0.hash(state);
-    }
-}
-
-impl<T> fmt::Debug for Gc<T> {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{:p}", self.0)
     }
 }

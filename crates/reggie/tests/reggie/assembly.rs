@@ -3,40 +3,9 @@
 use std::fmt::Write;
 use std::fs;
 
-use lasm_reggie::instructions::{Opcode, OperandKind};
-use lasm_reggie::{Lua, Value};
+use lasm_reggie::{Lua, Opcode, assemble, disassemble};
 
-const RETURN_AD: &str = "str_RD0\nconst_I 1\nstr_vc\nret\n";
-
-/// Each case of `tests/rasm`: its title, its expected outcome, and its text.
-pub(crate) fn cases() -> Vec<(String, String, String)> {
-    let mut files: Vec<_> = fs::read_dir("tests/rasm").unwrap().map(|entry| entry.unwrap().path()).collect();
-    files.sort();
-    let mut cases = Vec::new();
-    for file in files {
-        for case in fs::read_to_string(file).unwrap().split("\n;; ").skip(1) {
-            let (heading, code) = case.split_once('\n').unwrap();
-            let (title, expected) = heading.split_once(" => ").unwrap();
-            cases.push((title.to_owned(), expected.to_owned(), format!("{code}\n{RETURN_AD}")));
-        }
-    }
-    cases
-}
-
-fn outcome(text: &str) -> String {
-    let chunk = match lasm_reggie::assemble("case", text) {
-        Ok(chunk) => chunk,
-        Err(diagnostics) => return diagnostics.to_string(),
-    };
-    let mut lua = Lua::sandbox();
-    lua.set_step_limit(Some(1_000_000));
-    let userdata: Value = lua.eval("thread = coroutine.create(function() end) return newproxy()").unwrap();
-    let function = lua.load_chunk(&chunk).unwrap();
-    match lua.call::<Vec<Value>>(function, (10, "text", userdata)) {
-        Ok(results) => results.iter().map(Value::to_string).collect::<Vec<_>>().join(" "),
-        Err(error) => format!("error: {}", error.message().split_once(": ").unwrap().1),
-    }
-}
+use crate::support::{RETURN_AD, cases, opcodes_missing_from, outcome};
 
 #[test]
 fn instructions_do_what_the_table_says() {
@@ -49,10 +18,13 @@ fn instructions_do_what_the_table_says() {
 
 #[test]
 fn every_instruction_has_a_case() {
-    let chunks: Vec<_> = cases().iter().map(|(_, _, text)| lasm_reggie::assemble("case", text).unwrap()).collect();
-    let untested =
-        Opcode::ALL.iter().filter(|&&opcode| !chunks.iter().any(|chunk| chunk.opcodes().any(|used| used == opcode)));
-    assert_eq!(untested.collect::<Vec<_>>(), [&Opcode::Label; 0]);
+    let listings: String = cases().iter().map(|(_, _, text)| disassemble(&assemble("case", text).unwrap())).collect();
+    assert_eq!(opcodes_missing_from(&listings), []);
+}
+
+#[test]
+fn an_opcode_is_found_by_its_name() {
+    assert!(Opcode::ALL.iter().all(|&opcode| Opcode::from_name(opcode.name()) == Some(opcode)));
 }
 
 #[test]
@@ -95,14 +67,14 @@ fn the_verifier_points_at_the_instruction() {
 fn any_lines_of_definition_come_back() {
     for lines in [".defined 5 1", ".defined 0 0"] {
         let text = format!("const_N\n{RETURN_AD}fn_decl f\n{lines}\nconst_N\n{RETURN_AD}fn_end");
-        let listing = lasm_reggie::disassemble(&lasm_reggie::assemble("case", &text).unwrap());
+        let listing = disassemble(&assemble("case", &text).unwrap());
         assert!(listing.contains(lines), "{listing}");
     }
 }
 
 #[test]
 fn a_loop_is_sound_when_inference_has_no_type_for_its_counter() {
-    let listing = |source: &str| lasm_reggie::disassemble(&lasm_reggie::compile("=case", source).unwrap());
+    let listing = |source: &str| disassemble(&lasm_reggie::compile("=case", source).unwrap());
     let never_called = "local function f(n) for i = 1, n do print(i) end end return 1";
     assert_eq!(outcome(&listing(never_called)), "1");
 
@@ -114,7 +86,7 @@ fn a_loop_is_sound_when_inference_has_no_type_for_its_counter() {
     assert_eq!(Lua::sandbox().eval::<i32>(&unsettled).unwrap(), 10);
 }
 
-/// `UPDATE_DOCS=1` rewrites the tables.
+/// `BLESS=1` rewrites the tables.
 #[test]
 fn the_page_on_instructions_is_the_table() {
     let path = "../../docs/reggie/instructions.md";
@@ -122,15 +94,14 @@ fn the_page_on_instructions_is_the_table() {
     let mut expected = page[..page.find("\n## ").unwrap_or(page.len())].to_owned();
     for (added, heading) in [(false, "From the specification"), (true, "Added for Lua 5.1")] {
         write!(expected, "\n## {heading}\n\n| Mnemonic | Types | Operand | Effect |\n|---|---|---|---|\n").unwrap();
-        for row in Opcode::ALL.iter().map(|opcode| opcode.row()).filter(|row| row.added == added) {
-            let is_typed = ["{T}", "{R}"].iter().any(|hole| row.spelling.contains(hole));
-            let types = if is_typed { row.types } else { "" };
-            let operand = if row.operand == OperandKind::None { String::new() } else { format!("{:?}", row.operand) };
-            writeln!(expected, "| `{}` | {types} | {} | {} |", row.spelling, operand.to_lowercase(), row.summary)
-                .unwrap();
+        for opcode in Opcode::ALL.iter().filter(|opcode| opcode.is_addition() == added) {
+            let name = opcode.name();
+            let types = if name.contains("{T}") || name.contains("{R}") { opcode.types() } else { "" };
+            let operand = opcode.synopsis()[name.len()..].trim().to_lowercase();
+            writeln!(expected, "| `{name}` | {types} | {operand} | {} |", opcode.description()).unwrap();
         }
     }
-    if std::env::var_os("UPDATE_DOCS").is_some() {
+    if std::env::var_os("BLESS").is_some() {
         fs::write(path, &expected).unwrap();
     }
     assert_eq!(fs::read_to_string(path).unwrap(), expected);

@@ -2,6 +2,7 @@
 
 use std::{fs, io};
 
+use fastrand::Rng;
 use lasm_reggie::{Chunk, Library, Lua, Options, Value};
 
 const PROGRAM: &str = "
@@ -14,11 +15,6 @@ const PROGRAM: &str = "
 /// `DAMAGE_ROUNDS` asks for a longer run.
 fn rounds() -> usize {
     std::env::var("DAMAGE_ROUNDS").map_or(3000, |rounds| rounds.parse().unwrap())
-}
-
-fn random_below(seed: &mut u64, limit: usize) -> usize {
-    *seed = seed.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1_442_695_040_888_963_407);
-    (*seed >> 33) as usize % limit
 }
 
 fn run(chunk: &Chunk, collect_always: bool) {
@@ -36,14 +32,14 @@ fn run(chunk: &Chunk, collect_always: bool) {
 
 #[test]
 fn damaged_dumps_do_no_harm() {
-    let (dump, mut seed, mut accepted) =
-        (lasm_reggie::write(&lasm_reggie::compile("=program", PROGRAM).unwrap()), 1, 0);
+    let (dump, mut random, mut accepted) =
+        (lasm_reggie::write(&lasm_reggie::compile("=program", PROGRAM).unwrap()), Rng::with_seed(1), 0);
     for round in 0..rounds() {
         let mut bytes = dump.clone();
         for _ in 0..=round % 2 {
-            bytes[random_below(&mut seed, dump.len())] ^= 1 << random_below(&mut seed, 8);
+            bytes[random.usize(..dump.len())] ^= 1 << random.usize(..8);
         }
-        if let Ok(chunk) = lasm_reggie::compile("=damaged", bytes) {
+        if let Ok(chunk) = lasm_reggie::read(&bytes) {
             lasm_reggie::assemble("listing", lasm_reggie::disassemble(&chunk)).unwrap();
             run(&chunk, round % 8 == 0);
             accepted += 1;
@@ -68,13 +64,13 @@ fn scopes_that_cross_in_one_register_are_refused() {
 fn shuffled_assembly_does_no_harm() {
     let listings = [PROGRAM.into(), fs::read("../../benches/reggie/closures.lua").unwrap()]
         .map(|source| lasm_reggie::disassemble(&lasm_reggie::compile("=program", source).unwrap()));
-    let cases: Vec<_> = crate::assembly::cases().into_iter().map(|(_, _, text)| text).collect();
-    let (mut seed, mut accepted) = (2, 0);
+    let cases: Vec<_> = crate::support::cases().into_iter().map(|(_, _, text)| text).collect();
+    let (mut random, mut accepted) = (Rng::with_seed(2), 0);
     for round in 0..rounds() {
         let mut lines: Vec<_> = listings.get(round % 3).unwrap_or(&cases[round % cases.len()]).lines().collect();
         for _ in 0..=round % 2 {
-            let [one, other] = [(); 2].map(|()| random_below(&mut seed, lines.len()));
-            match random_below(&mut seed, 4) {
+            let [one, other] = [(); 2].map(|()| random.usize(..lines.len()));
+            match random.usize(..4) {
                 0 => lines.swap(one, other),
                 1 => lines.insert(one, lines[other]),
                 2 => lines[one] = lines[other],

@@ -3,3 +3,4 @@
 mod assembly;
 mod damage;
 mod embedding;
+mod support;

@@ -3,11 +3,10 @@
 use std::io::{self, BufRead};
 
 use crate::library::buffer::append;
+use crate::limits::MAX_NUMERAL_BYTES;
 use crate::native::{Call, Result, Value};
-use crate::number::{is_space, parse_prefix};
-
-/// More bytes than a numeral needs to name any double exactly.
-const MAX_NUMERAL_BYTES: usize = 2000;
+use crate::number::parse_prefix;
+use crate::text::is_space;
 
 #[derive(Clone, Copy, Debug)]
 pub(super) enum Format {

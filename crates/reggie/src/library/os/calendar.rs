@@ -6,7 +6,7 @@ use jiff::{SignedDuration, Timestamp, ZonedDateTime};
 
 use crate::library::buffer::append;
 use crate::native::{Call, Result, Table, Value};
-use crate::number::c_string;
+use crate::text::c_string;
 
 pub(super) fn date(cx: &mut Call<'_>) -> Result<usize> {
     let format = cx.opt_string(1)?.map_or(&b"%c"[..], |format| c_string(format.bytes()));

@@ -1,9 +1,11 @@
 //! The `string` library.
 
 mod pattern;
+mod position;
 mod printf;
 mod search;
 
+use self::position::{absolute, slice};
 use self::printf::{Conversion, write_quoted};
 use super::buffer::{append, reserve};
 use super::state::Slot;
@@ -38,17 +40,6 @@ pub(super) fn open(cx: &Call<'_>) -> Result<()> {
     cx.set_field(metatable, "__index", library)?;
     cx.set_metatable(cx.string(b"")?, Some(metatable));
     Ok(())
-}
-
-/// A position counted from 1, or from the end if negative, as one counted from 1. It is 0 before the start.
-fn absolute(position: i64, length: usize) -> usize {
-    let position = if position < 0 { position + 1 + length as i64 } else { position };
-    usize::try_from(position.max(0)).unwrap_or(usize::MAX)
-}
-
-/// The bytes from `first` to `last`, both counted from 1, as far as there are any.
-fn slice(text: &[u8], first: usize, last: usize) -> &[u8] {
-    text.get(first.saturating_sub(1)..last.min(text.len())).unwrap_or_default()
 }
 
 fn sub(cx: &mut Call<'_>) -> Result<usize> {

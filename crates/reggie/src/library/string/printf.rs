@@ -2,7 +2,8 @@
 
 use std::io::Write;
 
-use crate::number::{c_string, scale, write_digits, write_exponent, write_general};
+use crate::number::{scale, write_digits, write_exponent, write_general};
+use crate::text::c_string;
 
 /// From this length on, a string without a precision is copied whole, zero bytes and all.
 const VERBATIM_LENGTH: usize = 100;

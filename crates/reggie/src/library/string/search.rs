@@ -3,12 +3,12 @@
 use std::ops::Range;
 use std::rc::Rc;
 
-use super::absolute;
 use super::pattern::{Capture, Failure, Matcher, Pattern};
+use super::position::absolute;
 use crate::library::buffer::{append, append_value};
 use crate::library::state::Slot;
 use crate::native::{Call, Result, Throw, Value};
-use crate::number::c_string;
+use crate::text::c_string;
 
 const CACHE_SLOTS: usize = 64;
 

@@ -10,7 +10,7 @@ type Parsed<'a, T> = Result<(T, &'a [u8]), &'static str>;
 impl Pattern {
     /// Compiles `text`, which ends at its first zero byte.
     pub(crate) fn compile(text: &[u8]) -> Self {
-        let text = crate::number::c_string(text);
+        let text = crate::text::c_string(text);
         let anchored = text.starts_with(b"^");
         let mut pattern = Self { items: Vec::new(), captures: Vec::new(), anchored, first: None };
         let mut rest = &text[usize::from(anchored)..];

@@ -1,54 +1,28 @@
 //! Compiled code must do just what the interpreter does.
 
-use std::cell::RefCell;
-use std::io::{self, Write};
+use std::fs;
 use std::path::Path;
-use std::rc::Rc;
 
 use lasm_reggie::{ErrorKind, Lua};
-use lasm_reggie_jit::{Action, Event, Options, install};
+use lasm_reggie_jit::{Action, Event, Options};
+use tempfile::NamedTempFile;
+
+use crate::support::{accelerate, count};
 
 /// At once and without feedback; at once after a glimpse; and with good feedback, before the scripts change things.
 const THRESHOLDS: [u32; 3] = [0, 2, 16];
 
-#[derive(Clone, Default)]
-struct Printed(Rc<RefCell<Vec<u8>>>);
-
-impl Write for Printed {
-    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.0.borrow_mut().write(bytes)
-    }
-
-    fn flush(&mut self) -> io::Result<()> {
-        Ok(())
-    }
-}
-
-/// Switches the compiler on, and returns what it will report.
-fn accelerate(lua: &mut Lua, threshold: u32) -> Rc<RefCell<Vec<Event>>> {
-    let events = Rc::<RefCell<Vec<Event>>>::default();
-    let (mut options, log) = (Options::default(), Rc::clone(&events));
-    options.threshold = threshold;
-    options.report = Some(Box::new(move |event| log.borrow_mut().push(event.clone())));
-    install(lua, options);
-    events
-}
-
-fn count(events: &RefCell<Vec<Event>>, action: Action) -> usize {
-    events.borrow().iter().filter(|event| event.action == action).count()
-}
-
 /// Runs a script of `tests/lua` at each threshold, against what lua5.1 printed for it.
 fn check_script(name: &str, collect_always: bool) {
-    let expected = std::fs::read_to_string(format!("tests/lua/{name}.out")).unwrap();
+    let expected = fs::read_to_string(format!("tests/lua/{name}.out")).unwrap();
     for threshold in THRESHOLDS {
-        let (printed, mut options) = (Printed::default(), lasm_reggie::Options::default());
-        (options.output, options.collect_always) = (Box::new(printed.clone()), collect_always);
+        let (printed, mut options) = (NamedTempFile::new().unwrap(), lasm_reggie::Options::default());
+        (options.output, options.collect_always) = (Box::new(printed.reopen().unwrap()), collect_always);
         let mut lua = Lua::with_options(options);
         let events = accelerate(&mut lua, threshold);
         let script = lua.load_file(Some(Path::new(&format!("tests/lua/{name}.lua")))).unwrap();
         lua.call::<()>(&script, ()).unwrap();
-        assert_eq!(String::from_utf8_lossy(&printed.0.take()), expected, "at threshold {threshold}");
+        assert_eq!(fs::read_to_string(printed).unwrap(), expected, "at threshold {threshold}");
         assert!(count(&events, Action::Compiled) > 10 && count(&events, Action::Discarded) > 0);
     }
 }

@@ -1,10 +1,9 @@
 //! Code from outside either fails to load or runs safely when it is compiled. A fault shows as a crash.
 
-use std::cell::Cell;
-use std::rc::Rc;
-
 use lasm_reggie::Lua;
-use lasm_reggie_jit::{Action, Options, install};
+use lasm_reggie_jit::Action;
+
+use crate::support::{accelerate, count};
 
 const PROGRAM: &str = "
     local function twice(n) if n < 2 then return n * 2 end return twice(n - 1) + 2 end
@@ -21,41 +20,27 @@ const PROGRAM: &str = "
 
 const MUTANTS: u32 = 150;
 
-/// A seeded xorshift generator.
-struct Random(u64);
-
-impl Random {
-    fn below(&mut self, bound: usize) -> usize {
-        self.0 ^= self.0 << 13;
-        self.0 ^= self.0 >> 7;
-        self.0 ^= self.0 << 17;
-        (self.0 % bound as u64) as usize
-    }
-}
-
 #[test]
 fn shuffled_listings_do_no_harm() {
     let listing = lasm_reggie::disassemble(&lasm_reggie::compile("=program", PROGRAM).unwrap());
-    let (mut random, compiled) = (Random(0x2545_F491_4F6C_DD1D), Rc::new(Cell::new(0)));
+    let (mut random, mut compiled) = (fastrand::Rng::with_seed(1), 0);
     for round in 0..MUTANTS {
         let mut lines: Vec<_> = listing.lines().collect();
-        let (at, other) = (random.below(lines.len() - 1), random.below(lines.len()));
-        match random.below(3) {
+        let (at, other) = (random.usize(..lines.len() - 1), random.usize(..lines.len()));
+        match random.usize(..3) {
             0 => lines[at] = "",
             1 => lines.swap(at, at + 1),
             _ => lines.insert(at, lines[other]),
         }
         let Ok(chunk) = lasm_reggie::assemble("mutant", lines.join("\n")) else { continue };
-        let (mut lua, mut options, count) = (Lua::sandbox(), Options::default(), Rc::clone(&compiled));
-        options.threshold = round % 2;
-        options.report =
-            Some(Box::new(move |event| count.set(count.get() + u32::from(event.action == Action::Compiled))));
-        install(&mut lua, options);
+        let mut lua = Lua::sandbox();
+        let events = accelerate(&mut lua, round % 2);
         lua.set_step_limit(Some(300));
         lua.set_memory_limit(Some(8 << 20));
         lua.load_chunk(&chunk).and_then(|function| lua.call::<()>(&function, ())).ok();
         lua.set_step_limit(None);
         assert_eq!(lua.eval::<i32>("return 1 + 1").unwrap(), 2);
+        compiled += count(&events, Action::Compiled);
     }
-    assert!(compiled.get() > MUTANTS / 4, "only {} units were compiled", compiled.get());
+    assert!(compiled > MUTANTS as usize / 4, "only {compiled} units were compiled");
 }

@@ -49,7 +49,7 @@ pub(super) fn hinted(key: Gc<Str>) -> (Gc<Str>, Cell<u16>) {
 }
 
 #[derive(Default)]
-pub(super) struct Assembler {
+pub(super) struct Builder {
     pub(super) ops: Vec<Op>,
     pub(super) lines: Vec<u32>,
     pub(super) frame_size: Slot,
@@ -66,7 +66,7 @@ pub(super) struct Assembler {
     jumps: Vec<(usize, usize)>,
 }
 
-impl Assembler {
+impl Builder {
     pub(super) fn new(constants: &Constants) -> Self {
         Self { loop_heat: constants.loop_heat, ..Self::default() }
     }

@@ -8,26 +8,27 @@ use crate::model::Register;
 
 /// What a mnemonic says.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) struct Mnemonic {
-    pub(super) opcode: Opcode,
-    pub(super) ty: Type,
-    pub(super) register: Option<Register>,
+pub(crate) struct Mnemonic {
+    pub(crate) opcode: Opcode,
+    pub(crate) ty: Type,
+    pub(crate) register: Option<Register>,
 }
 
 /// A register as text: `LF3`, or without a type `L3`.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct RegisterName(pub(super) Option<Type>, pub(super) Register);
+pub(crate) struct RegisterName(pub(crate) Option<Type>, pub(crate) Register);
 
 impl Opcode {
-    /// The opcode that a mnemonic such as `F_add_L2` spells.
+    /// The opcode that a mnemonic such as `F_add_L2` spells, or whose [`name`](Self::name) `text` is.
     pub fn from_name(text: &str) -> Option<Self> {
-        Mnemonic::parse(text).map(|mnemonic| mnemonic.opcode)
+        let named = || Self::ALL.iter().copied().find(|opcode| opcode.name() == text);
+        Mnemonic::parse(text).map(|mnemonic| mnemonic.opcode).or_else(named)
     }
 }
 
 impl Mnemonic {
     /// Reads a mnemonic. Its type may be one that the instruction does not take.
-    pub(super) fn parse(text: &str) -> Option<Self> {
+    pub(crate) fn parse(text: &str) -> Option<Self> {
         Opcode::ALL.iter().find_map(|&opcode| Self::parse_as(opcode, text))
     }
 
@@ -52,10 +53,14 @@ impl Mnemonic {
     }
 
     /// Every mnemonic with the register number `number`, to suggest from.
-    pub(super) fn all(number: u16) -> impl Iterator<Item = Self> {
+    pub(crate) fn all(number: u16) -> impl Iterator<Item = Self> {
         Opcode::ALL.iter().flat_map(move |&opcode| {
             let types = Type::ALL.into_iter().filter(move |&ty| opcode.row().takes(ty));
-            let registers = [Register::Local(number), Register::Argument(number)];
+            let registers = [
+                Register::Local(number),
+                Register::Argument(number),
+                Register::Argument(number.saturating_add(NOMINAL_REGISTERS)),
+            ];
             types.flat_map(move |ty| registers.map(|register| Self { opcode, ty, register: Some(register) }))
         })
     }
@@ -78,7 +83,7 @@ fn register_number(text: &str) -> Option<u16> {
 }
 
 impl RegisterName {
-    pub(super) fn parse(text: &str) -> Option<Self> {
+    pub(crate) fn parse(text: &str) -> Option<Self> {
         let (bank, rest) = ["L", "R", "ExtR"].into_iter().find_map(|bank| Some((bank, text.strip_prefix(bank)?)))?;
         let (ty, digits) = split_type(rest).map_or((None, rest), |(ty, digits)| (Some(ty), digits));
         let number = register_number(digits)?;
