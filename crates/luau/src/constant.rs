@@ -122,6 +122,7 @@ impl Constant {
     }
 
     /// Whether an operand of this kind takes the constant.
+    #[inline]
     pub fn is(&self, kind: ConstantKind) -> bool {
         match kind {
             ConstantKind::Any => true,
@@ -151,6 +152,18 @@ impl Constant {
                 std::iter::once(&class.name).chain(&class.fields).chain(&class.methods).copied().for_each(visit);
             }
             _ => {}
+        }
+    }
+
+    /// What the VM takes it for. Unlike the constant itself, this takes the same short time to compare or hash
+    /// whatever its size.
+    pub(crate) fn value(&self) -> impl Eq + Hash {
+        match self {
+            // Each of these is an object of its own, even if another has the same parts.
+            Self::Table(_) | Self::TableWithValues(_) | Self::Class(_) => {
+                Identity::Word(self.tag(), std::ptr::from_ref(self).addr() as u64)
+            }
+            _ => self.identity(),
         }
     }
 

@@ -19,7 +19,7 @@ use crate::version::Version;
 /// let edges: Vec<_> = graph.blocks()[0].edges().map(|edge| (edge.kind, edge.to)).collect();
 /// assert_eq!(edges, [(EdgeKind::Next, 1), (EdgeKind::Branch, 2)]);
 /// ```
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug)]
 pub struct FlowGraph {
     blocks: Vec<Block>,
 }
@@ -65,45 +65,11 @@ pub enum EdgeKind {
 impl FlowGraph {
     /// The graph of `proto`, as `version` reads its code.
     pub fn new(proto: &Proto, version: Version) -> Self {
-        const AUX_WORD: u32 = u32::MAX;
-        const NO_BLOCK: u32 = u32::MAX - 1;
-        // Each word's entry first marks whether a block starts there, and then tells which.
-        let mut block_at = vec![AUX_WORD; proto.code.len()];
-        let mut leaders = Vec::with_capacity(1 + proto.code.len() / 2);
-        leaders.push(0);
-        for (pc, instruction) in proto.instructions(version) {
-            block_at[pc] = NO_BLOCK;
-            if let Some(instruction) = instruction.filter(|&instruction| ends_block(instruction)) {
-                leaders.push(pc + instruction.op.words());
-                leaders.extend(jump(instruction, pc).map(|(_, target)| target));
-            }
-        }
-        leaders.retain(|&leader| {
-            let is_new = block_at.get(leader) == Some(&NO_BLOCK);
-            if is_new {
-                block_at[leader] = 0;
-            }
-            is_new
-        });
-        leaders.sort_unstable();
-
-        let ends = leaders.iter().skip(1).copied().chain([proto.code.len()]);
-        let mut blocks: Vec<Block> = Vec::with_capacity(leaders.len());
-        for (&start, end) in leaders.iter().zip(ends) {
-            block_at[start] = blocks.len() as u32;
-            let last = end - 1 - usize::from(block_at[end - 1] == AUX_WORD);
-            blocks.push(Block { start, last, end, edges: [None; 2] });
-        }
-
-        let edge = |(kind, pc): (EdgeKind, usize)| {
-            block_at.get(pc).filter(|&&block| block < NO_BLOCK).map(|&block| Edge { to: block as usize, kind })
-        };
-        for block in &mut blocks {
-            let last = Instruction::decode(&proto.code, block.last, version);
-            let next = last.is_none_or(goes_on).then_some((EdgeKind::Next, block.end));
-            block.edges = [next, last.and_then(|last| jump(last, block.last))].map(|exit| exit.and_then(edge));
-        }
-        Self { blocks }
+        let mut cutter = Cutter::default();
+        cutter.begin(proto.code.len());
+        proto.instructions(version).for_each(|(pc, instruction)| cutter.note(pc, instruction));
+        cutter.cut();
+        Self { blocks: cutter.blocks }
     }
 
     /// The blocks, in the order of the code. The function starts in the first.
@@ -113,15 +79,7 @@ impl FlowGraph {
 
     /// For each block, whether some path from the start leads to it.
     pub fn reachable(&self) -> Vec<bool> {
-        let mut reached = vec![false; self.blocks.len()];
-        let mut pending = vec![0];
-        while let Some(index) = pending.pop() {
-            if let Some(seen @ false) = reached.get_mut(index) {
-                *seen = true;
-                pending.extend(self.blocks[index].edges().map(|edge| edge.to));
-            }
-        }
-        reached
+        reachable(&self.blocks)
     }
 }
 
@@ -132,9 +90,114 @@ impl Block {
     }
 }
 
-#[inline]
-fn ends_block(instruction: Instruction) -> bool {
-    jump_kind(instruction).is_some() || instruction.op == Opcode::Return
+pub(crate) fn reachable(blocks: &[Block]) -> Vec<bool> {
+    let mut reached = vec![false; blocks.len()];
+    let mut pending = vec![0];
+    while let Some(index) = pending.pop() {
+        if let Some(seen @ false) = reached.get_mut(index) {
+            *seen = true;
+            pending.extend(blocks[index].edges().map(|edge| edge.to));
+        }
+    }
+    reached
+}
+
+/// Cuts code into blocks, once it has been shown each instruction. One can serve many functions, to keep its memory.
+#[derive(Default)]
+pub(crate) struct Cutter {
+    /// For each word, whether it is other than an AUX word.
+    starts: Vec<bool>,
+    exits: Vec<Exit>,
+    /// For each word, the index of its block.
+    block_at: Vec<u32>,
+    /// The first word of each block, and then the end.
+    bounds: Vec<usize>,
+    blocks: Vec<Block>,
+}
+
+/// An instruction that ends a block.
+#[derive(Clone, Copy)]
+pub(crate) struct Exit {
+    pub(crate) pc: usize,
+    pub(crate) instruction: Instruction,
+    /// When it jumps, and to which word. `None` for a `RETURN`.
+    pub(crate) jump: Option<(EdgeKind, i64)>,
+}
+
+impl Cutter {
+    /// Turns to code of so many words.
+    pub(crate) fn begin(&mut self, words: usize) {
+        self.starts.clear();
+        self.starts.resize(words, false);
+        self.exits.clear();
+    }
+
+    #[inline(always)]
+    pub(crate) fn note(&mut self, pc: usize, instruction: Option<Instruction>) {
+        self.starts[pc] = true;
+        let Some(instruction) = instruction else { return };
+        let jump = jump_kind(instruction).and_then(|kind| Some((kind, instruction.target(pc)?)));
+        if jump.is_some() || instruction.op == Opcode::Return {
+            self.exits.push(Exit { pc, instruction, jump });
+        }
+    }
+
+    pub(crate) fn starts(&self) -> &[bool] {
+        &self.starts
+    }
+
+    pub(crate) fn exits(&self) -> &[Exit] {
+        &self.exits
+    }
+
+    pub(crate) fn cut(&mut self) -> &[Block] {
+        let count = self.find_bounds();
+        let block = |(index, &[start, end]): (usize, &[usize; 2])| {
+            let next = (index + 1 < count).then_some(Edge { to: index + 1, kind: EdgeKind::Next });
+            Block { start, last: end - 1 - usize::from(!self.starts[end - 1]), end, edges: [next, None] }
+        };
+        self.blocks.clear();
+        self.blocks.extend(self.bounds[..=count].array_windows().enumerate().map(block));
+        for exit in &self.exits {
+            let jump = self.landing(exit).map(|(kind, pc)| Edge { to: self.block_at[pc] as usize, kind });
+            let goes_on = exit.jump.is_some_and(|(kind, _)| kind != EdgeKind::Jump);
+            let edges = &mut self.blocks[self.block_at[exit.pc] as usize].edges;
+            *edges = [edges[0].filter(|_| goes_on), jump];
+        }
+        &self.blocks
+    }
+
+    /// Fills `bounds` and `block_at`, and returns the number of blocks.
+    fn find_bounds(&mut self) -> usize {
+        let words = self.starts.len();
+        // For now a word's entry is 1 if a block starts there.
+        self.block_at.clear();
+        self.block_at.resize(words + 1, 0);
+        self.block_at[0] = 1;
+        for exit in &self.exits {
+            self.block_at[exit.pc + exit.instruction.op.words()] = 1;
+            if let Some((_, pc)) = self.landing(exit) {
+                self.block_at[pc] = 1;
+            }
+        }
+        // Where blocks start is hard to predict, so every word is written down, and only a start is kept.
+        self.bounds.resize(words + 1, 0);
+        let mut count = 0;
+        for (pc, entry) in self.block_at[..words].iter_mut().enumerate() {
+            self.bounds[count] = pc;
+            count += *entry as usize;
+            *entry = count as u32 - 1;
+        }
+        self.bounds[count] = words;
+        count
+    }
+
+    /// The exit's jump, if it lands on an instruction.
+    #[inline]
+    fn landing(&self, exit: &Exit) -> Option<(EdgeKind, usize)> {
+        let (kind, target) = exit.jump?;
+        usize::try_from(target).ok().filter(|&pc| self.starts.get(pc) == Some(&true)).map(|pc| (kind, pc))
+    }
 }
 
 /// Whether the next instruction can follow this one without a jump.
@@ -143,13 +206,8 @@ pub(crate) fn goes_on(instruction: Instruction) -> bool {
     instruction.op != Opcode::Return && jump_kind(instruction) != Some(EdgeKind::Jump)
 }
 
-#[inline]
-fn jump(instruction: Instruction, pc: usize) -> Option<(EdgeKind, usize)> {
-    Some((jump_kind(instruction)?, instruction.target(pc)?.try_into().ok()?))
-}
-
-#[inline]
-pub(crate) fn jump_kind(instruction: Instruction) -> Option<EdgeKind> {
+#[inline(always)]
+fn jump_kind(instruction: Instruction) -> Option<EdgeKind> {
     instruction.op.jump_operand()?;
     Some(match instruction.op {
         Opcode::LoadB if instruction.c() == 0 => return None,

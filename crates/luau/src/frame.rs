@@ -16,13 +16,14 @@ impl Instruction {
     pub const CAPTURE_UPVALUE: u8 = 2;
 
     /// The smallest stack size with which every VM for `version` stays inside the frame.
-    #[inline]
+    #[inline(always)]
     pub fn stack_needed(self, version: Version) -> u64 {
         let Some(mask) = self.op.register_bits() else { return self.stack_needed_by_rule(version) };
         let [_, a, b, c] = (self.word & mask).to_le_bytes();
         u64::from(a.max(b).max(c)) + u64::from(mask != 0)
     }
 
+    #[inline(always)]
     fn stack_needed_by_rule(self, version: Version) -> u64 {
         let (a, b, c) = (u64::from(self.a()), u64::from(self.b()), u64::from(self.c()));
         // A loop calls its iterator above its three registers. Early VMs build the whole call inside the frame.
@@ -52,7 +53,7 @@ impl Instruction {
 
     /// The upvalue of the running function that it uses.
     #[inline]
-    pub fn upvalue(self) -> Option<u8> {
+    pub(crate) fn upvalue(self) -> Option<u8> {
         match self.op {
             Opcode::GetUpval | Opcode::SetUpval => Some(self.b()),
             Opcode::Capture if self.a() == Self::CAPTURE_UPVALUE => Some(self.b()),

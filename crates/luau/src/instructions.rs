@@ -18,6 +18,15 @@ macro_rules! table {
         impl Opcode {
             /// Every kind of instruction.
             pub const ALL: &[Opcode] = &[$(Opcode::$op),*];
+
+            /// Calls `work` with `self` as a constant. Inlined, it gets a copy for each kind of instruction, in which
+            /// all its questions to the table are answered while compiling. That leaves one branch to predict.
+            #[inline]
+            pub(crate) fn specialize<T>(self, work: impl FnOnce(Self) -> T) -> T {
+                match self {
+                    $(Self::$op => work(Self::$op),)*
+                }
+            }
         }
 
         static ROWS: [Row; Opcode::ALL.len()] = [$(
@@ -136,8 +145,8 @@ table! {
     Length = 52 "LENGTH" V1..NEWEST: UNARY;
     /// Sets `target` to an empty table with room for so many keys and list items.
     NewTable = 53 "NEWTABLE" V1..NEWEST: &[
-        write("target", A), optional(operand("hash_size", B, HashSize), 0), optional(operand("array_size", AUX,
-        Number), 0)
+        write("target", A), optional(operand("hash_size", B, HashSize), 0),
+        optional(operand("array_size", AUX, Number), 0)
     ];
     /// Sets `target` to a copy of `template`.
     DupTable = 54 "DUPTABLE" V1..NEWEST: &[write("target", A), constant("template", D, K::Table)];
@@ -227,8 +236,8 @@ table! {
     NewClassMember = 86 "NEWCLASSMEMBER" V10..NEWEST: &[read("class", A), read("method", C), key(AUX)];
     /// `CALL` that notes its callee in a feedback slot: by default a new one, and none if `slot` is `SEALED`.
     CallFb = 87 "CALLFB" V11..NEWEST: &[
-        run("base", A), operand("arguments", B, Count), operand("results", C, Count), optional(operand("slot", AUX,
-        Feedback), 0)
+        run("base", A), operand("arguments", B, Count), operand("results", C, Count),
+        optional(operand("slot", AUX, Feedback), 0)
     ];
     /// Goes to `label` unless `value` is a closure of the function that the VM numbers `id`.
     CmpProto = 88 "CMPPROTO" V11..NEWEST: &[read("value", A), operand("id", AUX, Number), label(D)];

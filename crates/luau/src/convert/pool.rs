@@ -2,6 +2,7 @@
 
 use std::collections::{HashMap, HashSet};
 
+use crate::code::predicted_slot;
 use crate::constant::Constant;
 use crate::model::StringRef;
 use crate::version::Version;
@@ -10,11 +11,13 @@ use crate::version::Version;
 pub(super) struct Strings {
     table: Vec<Vec<u8>>,
     known: HashMap<&'static str, StringRef>,
+    /// Worked out once for each string, since a long one may be a key many times.
+    predicted_slots: HashMap<usize, u8>,
 }
 
 impl Strings {
     pub(super) fn new(table: Vec<Vec<u8>>) -> Self {
-        Self { table, known: HashMap::new() }
+        Self { table, known: HashMap::new(), predicted_slots: HashMap::new() }
     }
 
     fn intern(&mut self, text: &'static str) -> StringRef {
@@ -67,7 +70,7 @@ impl<'a> Pool<'a> {
         let mut seen = HashSet::new();
         let mut stores = Vec::new();
         for &(key, value) in entries.iter().rev() {
-            let is_last = seen.insert(self.get(key.into()));
+            let is_last = seen.insert(self.get(key.into()).map(Constant::value));
             let Ok(value) = u32::try_from(value) else { continue };
             if self.has_lost_values(value.into()) {
                 return Err(format!("a table with values inside another needs version {}", Version::V7));
@@ -84,10 +87,12 @@ impl<'a> Pool<'a> {
         self.constants.get(usize::try_from(slot).ok()?)
     }
 
-    /// The text of the constant in `slot`, if it is a string.
-    pub(super) fn text(&self, slot: u32) -> Option<&[u8]> {
+    /// The hash slot to predict for the constant in `slot`, if it is a string.
+    pub(super) fn predicted_slot(&mut self, slot: u32) -> Option<u8> {
         let Constant::String(string) = self.get(slot.into())? else { return None };
-        self.strings.table.get(string.slot()?).map(Vec::as_slice)
+        let (index, strings) = (string.slot()?, &mut *self.strings);
+        let text = strings.table.get(index)?;
+        Some(*strings.predicted_slots.entry(index).or_insert_with(|| predicted_slot(text)))
     }
 
     /// The keys and values that the template in `slot` no longer holds.

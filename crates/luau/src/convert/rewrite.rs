@@ -3,7 +3,7 @@
 use super::emit::Emitter;
 use super::loops::{self, Loops};
 use super::pool::Pool;
-use crate::code::{Instruction, predicted_slot};
+use crate::code::Instruction;
 use crate::constant::Constant;
 use crate::instructions::Opcode;
 use crate::limits::MAX_ADDED_INSTRUCTIONS;
@@ -80,12 +80,8 @@ impl Rewriter<'_, '_> {
                 // The target register may be shared with a closure, so it serves only when no other is left.
                 let left = self.spare(0).or_else(|full| if a == c { Err(full) } else { Ok(a) })?;
                 self.out.load_constant(left, b.into());
-                self.out.push(Instruction::abc(
-                    if old.op == Opcode::SubRk { Opcode::Sub } else { Opcode::Div },
-                    a,
-                    left,
-                    c,
-                ));
+                let op = if old.op == Opcode::SubRk { Opcode::Sub } else { Opcode::Div };
+                self.out.push(Instruction::abc(op, a, left, c));
             }
             Opcode::JumpIfEqK | Opcode::JumpIfNotEqK => self.out.jump(self.new_comparison(old)?, label),
             Opcode::JumpXEqKNil | Opcode::JumpXEqKB | Opcode::JumpXEqKN | Opcode::JumpXEqKS => {
@@ -118,10 +114,10 @@ impl Rewriter<'_, '_> {
     fn fill_template(&mut self, copy: Instruction) -> Result<(), String> {
         self.out.push(copy);
         let (table, value) = (copy.a(), self.spare(0)?);
-        for &(key_slot, value_slot) in self.pool.lost_values(copy.d().into()) {
+        for (key_slot, value_slot) in self.pool.lost_values(copy.d().into()).to_vec() {
             self.out.load_constant(value, value_slot);
-            if let Some(text) = self.pool.text(key_slot) {
-                let store = Instruction::abc(Opcode::SetTableKs, value, table, predicted_slot(text));
+            if let Some(predicted) = self.pool.predicted_slot(key_slot) {
+                let store = Instruction::abc(Opcode::SetTableKs, value, table, predicted);
                 self.out.push(store.with(Field::AUX, key_slot.into()));
             } else {
                 let key = self.spare(1)?;

@@ -6,7 +6,17 @@ use super::rules::Rule;
 use crate::code::Instruction;
 use crate::constant::Constant;
 use crate::instructions::Opcode;
-use crate::operands::ConstantKind;
+use crate::operands::{ConstantKind, Operand, OperandKind};
+
+/// Whether [`Effects::check`] must see the instruction.
+#[inline(always)]
+pub(super) fn concerns(function: Function<'_>, instruction: Instruction) -> bool {
+    let takes_any = |operand: &Operand| operand.kind == OperandKind::Constant(ConstantKind::Any);
+    let is_object = |constant: &Constant| constant.is(ConstantKind::Table) || constant.is(ConstantKind::Closure);
+    matches!(instruction.op, Opcode::NewClosure | Opcode::DupClosure | Opcode::Capture | Opcode::SetUpval)
+        || instruction.op.constant_operand().is_some_and(takes_any)
+            && function.constant_of(instruction).is_some_and(is_object)
+}
 
 /// What each function checked so far can change behind the back of other code. A function comes after those that it
 /// makes closures of, so one pass finds it all.
@@ -35,11 +45,17 @@ impl Effects {
         self.0.get(function as usize).map_or(&[], |effect| &effect.assigned)
     }
 
-    /// Checks the next function of the chunk. Returns whether each of its closures has just the captures that it needs.
-    pub(super) fn check(&mut self, function: Function<'_>, report: &mut Report<'_>) -> bool {
+    /// Checks the next function of the chunk, given those of its instructions that [`concerns`] picks. Returns whether
+    /// each of its closures has just the captures that it needs.
+    pub(super) fn check(
+        &mut self,
+        function: Function<'_>,
+        picked: &[(usize, Instruction)],
+        report: &mut Report<'_>,
+    ) -> bool {
         let mut checker = Checker { function, report, known: self, effect: Effect::default(), has_sound_shape: true };
         checker.templates();
-        checker.code();
+        checker.code(picked);
         let Checker { effect, has_sound_shape, .. } = checker;
         self.0.push(effect);
         has_sound_shape
@@ -64,23 +80,24 @@ impl Checker<'_, '_> {
         }
     }
 
-    fn code(&mut self) {
-        let (function, mut next) = (self.function, 0);
-        while next < function.proto.code.len() {
-            let (pc, instruction) = (next, function.decode(next));
-            next += instruction.map_or(1, |instruction| instruction.op.words());
-            let Some(instruction) = instruction else { continue };
+    fn code(&mut self, mut picked: &[(usize, Instruction)]) {
+        let function = self.function;
+        while let Some(&(pc, instruction)) = picked.split_off_first() {
             match instruction.op {
-                Opcode::NewClosure | Opcode::DupClosure => next += self.closure(pc, instruction),
+                Opcode::NewClosure | Opcode::DupClosure => {
+                    let follows = |&(&(at, next), expected): &(&(usize, Instruction), usize)| {
+                        at == expected && next.op == Opcode::Capture
+                    };
+                    let (captures, rest) = picked.split_at(picked.iter().zip(pc + 1..).take_while(follows).count());
+                    self.closure(pc, instruction, captures);
+                    picked = rest;
+                }
                 Opcode::Capture => {
                     self.has_sound_shape = false;
                     self.report.add(Rule::CaptureCount, function.at(pc), format_args!("CAPTURE follows no closure"));
                 }
                 Opcode::SetUpval => self.assign(instruction.b(), function.at(pc)),
-                Opcode::LoadK | Opcode::LoadKx | Opcode::AndK | Opcode::OrK | Opcode::FastCall2K => {
-                    self.bare_use(function.constant_of(instruction), function.at(pc));
-                }
-                _ => {}
+                _ => self.bare_use(function.constant_of(instruction), function.at(pc)),
             }
         }
     }
@@ -103,12 +120,8 @@ impl Checker<'_, '_> {
         }
     }
 
-    /// Returns how many captures follow.
-    fn closure(&mut self, pc: usize, instruction: Instruction) -> usize {
-        let (function, name) = (self.function, instruction.op.name());
-        let captures =
-            (pc + 1..).map_while(|at| Some((at, function.decode(at).filter(|it| it.op == Opcode::Capture)?)));
-        let given = captures.clone().count();
+    fn closure(&mut self, pc: usize, instruction: Instruction, captures: &[(usize, Instruction)]) {
+        let (function, name, given) = (self.function, instruction.op.name(), captures.len());
         let child = function.proto.closure_made_by(instruction);
         if child.is_none() && instruction.op == Opcode::NewClosure {
             let (slot, children) = (instruction.d(), count(function.proto.children.len(), "child function"));
@@ -118,7 +131,7 @@ impl Checker<'_, '_> {
         let Some((child, proto)) = child.and_then(|child| Some((child, function.chunk.protos.get(child as usize)?)))
         else {
             self.has_sound_shape = false;
-            return given;
+            return;
         };
         if given != usize::from(proto.upvalues) {
             self.has_sound_shape = false;
@@ -127,10 +140,9 @@ impl Checker<'_, '_> {
             let message = format_args!("{name} is followed by {given}, but {child} has {upvalues}");
             self.report.add(Rule::CaptureCount, function.at(pc), message);
         }
-        for (upvalue, (at, capture)) in captures.take(proto.upvalues.into()).enumerate() {
+        for (upvalue, &(at, capture)) in captures.iter().take(proto.upvalues.into()).enumerate() {
             self.capture(at, capture, instruction.op, self.known.assignment(child, upvalue));
         }
-        given
     }
 
     fn capture(&mut self, pc: usize, capture: Instruction, maker: Opcode, assignment: Option<Place>) {

@@ -8,17 +8,17 @@ use super::closures::Effects;
 use super::finding::Report;
 use super::function::Function;
 use super::rules::Rule;
-use super::state::{self, Facts, List};
+use super::state::{self, Facts, GROUP, Group, List};
 use super::step::Machine;
-use crate::flow::{Block, EdgeKind, FlowGraph};
+use crate::flow::{Block, EdgeKind};
 use crate::limits::{MAX_BLOCKS_TIMES_REGISTERS, MAX_CAUSE_SEARCH_WORDS};
 
 /// Holds what is known at the start of each block. One serves all functions, to keep its memory.
 #[derive(Default)]
 pub(super) struct Solver {
     entries: Vec<Entry>,
-    /// A row of `width` registers for each block.
-    registers: Vec<Facts>,
+    /// A row of `width` groups for each block.
+    registers: Vec<Group>,
     width: usize,
     /// Blocks to follow again, by round and then by index. A backward edge waits for the next round, so that many
     /// jumps to one loop's head cost one more pass, not one each.
@@ -39,21 +39,21 @@ impl Solver {
     pub(super) fn check(
         &mut self,
         function: Function<'_>,
-        graph: &FlowGraph,
+        blocks: &[Block],
         effects: &Effects,
         names_freeze: &dyn Fn() -> bool,
         report: &mut Report<'_>,
     ) {
-        let blocks = graph.blocks();
-        self.width = function.proto.stack_size.into();
-        if blocks.len().saturating_mul(self.width) > MAX_BLOCKS_TIMES_REGISTERS {
-            let (blocks, registers) = (blocks.len(), self.width);
+        let registers = usize::from(function.proto.stack_size);
+        if blocks.len().saturating_mul(registers) > MAX_BLOCKS_TIMES_REGISTERS {
+            let blocks = blocks.len();
             let message = format_args!(
                 "{blocks} blocks times {registers} registers is over the verifier's limit of {MAX_BLOCKS_TIMES_REGISTERS}"
             );
             report.add(Rule::TooComplex, function.place(), message);
             return;
         }
+        self.width = registers.div_ceil(GROUP);
         let mut walk = Walk { function, blocks, machine: Machine::new(function, effects), ways_in: OnceCell::new() };
         self.solve(&mut walk);
         for index in 0..blocks.len() {
@@ -66,7 +66,8 @@ impl Solver {
     fn solve(&mut self, walk: &mut Walk<'_>) {
         self.entries.clear();
         self.entries.resize(walk.blocks.len(), Entry::default());
-        self.registers.resize(walk.blocks.len() * self.width, 0);
+        // A row is written before it is read, so what the last function left can stay.
+        self.registers.resize(self.registers.len().max(walk.blocks.len() * self.width), [0; GROUP]);
         self.arrive(0, 0, &walk.machine);
         while let Some(Reverse((round, index))) = self.pending.pop() {
             let index = index as usize;
@@ -86,13 +87,13 @@ impl Solver {
         let (entry, known) = (&mut self.entries[index], &mut self.registers[index * self.width..][..self.width]);
         let is_news = match entry.list {
             None => {
-                known.copy_from_slice(&machine.registers);
+                known.copy_from_slice(machine.groups());
                 entry.list = Some(machine.list);
                 true
             }
             Some(list) => {
                 entry.list = Some(list.meet(machine.list));
-                state::meet(known, &machine.registers) || entry.list != Some(list)
+                state::meet(known, machine.groups()) || entry.list != Some(list)
             }
         };
         if is_news && !entry.is_pending {

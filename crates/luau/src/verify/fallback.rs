@@ -21,7 +21,7 @@ pub(super) fn disagreement(function: Function<'_>, pc: usize, fast: Instruction)
             (Opcode::LoadK | Opcode::LoadKx | Opcode::LoadN, 2) if fast.op == Opcode::FastCall2K => {
                 let number = Constant::Number(load.d().into());
                 let loaded = if load.op == Opcode::LoadN { &number } else { function.constant_of(load)? };
-                (function.constant_of(fast)? != loaded).then_some("second argument")?
+                (function.constant_of(fast)?.value() != loaded.value()).then_some("second argument")?
             }
             _ => return None,
         };

@@ -6,7 +6,7 @@ use super::finding::Place;
 use crate::code::Instruction;
 use crate::constant::Constant;
 use crate::flow::Block;
-use crate::model::{Chunk, Proto};
+use crate::model::{Chunk, Proto, StringRef};
 
 #[derive(Clone, Copy)]
 pub(super) struct Function<'a> {
@@ -41,18 +41,20 @@ impl<'a> Function<'a> {
         })
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn constant_of(self, instruction: Instruction) -> Option<&'a Constant> {
         self.proto.constant(instruction.constant()?)
     }
 
     /// The slot of each class, with the name of each of its methods.
-    pub(super) fn methods(self) -> HashSet<(i64, &'a Constant)> {
+    pub(super) fn methods(self) -> HashSet<(i64, StringRef)> {
         let mut methods = HashSet::new();
         for (slot, constant) in (0..).zip(&self.proto.constants) {
-            if let Constant::Class(class) = constant {
-                methods
-                    .extend(class.methods.iter().filter_map(|&name| Some((slot, self.proto.constant(name.into())?))));
+            let Constant::Class(class) = constant else { continue };
+            for &name in &class.methods {
+                if let Some(&Constant::String(name)) = self.proto.constant(name.into()) {
+                    methods.insert((slot, name));
+                }
             }
         }
         methods

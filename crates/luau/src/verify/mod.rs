@@ -1,7 +1,8 @@
 //! The verifier: whether the VM, which trusts its bytecode, can run a chunk without harm.
 //!
-//! Each function passes through `tables` (what the loader reads) and `operands` (each instruction, dead or alive).
-//! If its code then has a sound shape, `paths` looks at its flow graph and `dataflow` at what its registers hold.
+//! Each function passes through `tables` (what the loader reads), `operands` (each instruction, dead or alive)
+//! and `closures`. If its code then has a sound shape, `paths` looks at its flow graph and `dataflow` at what its
+//! registers hold.
 
 mod closures;
 mod dataflow;
@@ -22,8 +23,8 @@ use self::closures::Effects;
 use self::finding::Report;
 pub use self::finding::{Finding, Place, Related};
 use self::function::Function;
+use self::operands::Landmarks;
 pub use self::rules::Rule;
-use crate::flow::FlowGraph;
 use crate::model::Chunk;
 
 /// Finds what could crash or corrupt the VM, as errors, and what is probably a slip, as warnings.
@@ -52,16 +53,17 @@ pub fn verify_with(chunk: &Chunk, wanted: &dyn Fn(Rule, Place) -> bool) -> Vec<F
     let mut report = Report::new(wanted);
     let mut effects = Effects::default();
     let names_freeze = LazyCell::new(|| chunk.strings.iter().any(|string| string == b"freeze"));
-    let mut solver = dataflow::Solver::default();
+    let (mut landmarks, mut solver) = (Landmarks::default(), dataflow::Solver::default());
     tables::check_chunk(chunk, &mut report);
     for (index, proto) in chunk.protos.iter().enumerate() {
         let function = Function { chunk, index, proto };
         tables::check_function(function, &mut report);
-        let has_sound_shape = operands::check(function, &mut report) & effects.check(function, &mut report);
-        if has_sound_shape {
-            let graph = FlowGraph::new(proto, chunk.version);
-            paths::check(function, &graph, &mut report);
-            solver.check(function, &graph, &effects, &|| *names_freeze, &mut report);
+        let has_sound_code = operands::check(function, &mut landmarks, &mut report);
+        let has_sound_closures = effects.check(function, &landmarks.for_closures, &mut report);
+        if has_sound_code && has_sound_closures {
+            let blocks = landmarks.cutter.cut();
+            paths::check(function, blocks, &mut report);
+            solver.check(function, blocks, &effects, &|| *names_freeze, &mut report);
         }
     }
     report.finish()

@@ -1,15 +1,15 @@
 //! Each instruction by itself and beside its neighbours. Dead code counts too, since the loader reads it.
 
-use std::cell::LazyCell;
 use std::fmt;
 
+use super::closures;
 use super::fallback::disagreement;
 use super::finding::{Added, Report, count};
 use super::function::Function;
 use super::rules::Rule;
 use crate::code::Instruction;
 use crate::constant::Constant;
-use crate::flow::{EdgeKind, jump_kind};
+use crate::flow::{Cutter, EdgeKind, Exit};
 use crate::instructions::Opcode;
 use crate::model::FeedbackSlot;
 use crate::operands::{ConstantKind, OperandKind};
@@ -24,42 +24,33 @@ const SELECT: u8 = 57;
 /// The `bit32.extract` that trusts its second argument to be a number.
 const EXTRACT_CONSTANT: u8 = 59;
 
+/// What the walk over a function's code notes for the later steps, so that they need no walk of their own. One serves
+/// all functions, to keep its memory.
+#[derive(Default)]
+pub(super) struct Landmarks {
+    pub(super) cutter: Cutter,
+    /// The instructions that [concern](closures::concerns) closures, and their positions.
+    pub(super) for_closures: Vec<(usize, Instruction)>,
+}
+
 /// Returns whether the code can be followed: it decodes, jumps to instructions, and stays in its frame.
-pub(super) fn check(function: Function<'_>, report: &mut Report<'_>) -> bool {
-    let proto = function.proto;
-    let mut checker = Checker { function, report, pc: 0, has_sound_shape: true };
+pub(super) fn check(function: Function<'_>, landmarks: &mut Landmarks, report: &mut Report<'_>) -> bool {
+    let words = function.proto.code.len();
+    landmarks.cutter.begin(words);
+    landmarks.for_closures.clear();
+    let mut checker = Checker { function, report, pc: 0, has_sound_shape: true, stale_feedback: Vec::new() };
     checker.header();
-
-    let mut starts = vec![false; proto.code.len()];
-    let (mut jumps, mut stale_feedback) = (Vec::new(), Vec::new());
-    for (pc, instruction) in proto.instructions(function.chunk.version) {
-        (checker.pc, starts[pc]) = (pc, true);
-        let Some(instruction) = instruction else {
-            checker.undecodable();
-            continue;
-        };
-        checker.frame(instruction);
-        checker.constant(instruction);
-        checker.special(instruction);
-        if let Some(kind) = jump_kind(instruction) {
-            jumps.push((pc, instruction, kind));
-        } else if instruction.op == Opcode::CallFb {
-            stale_feedback.extend(checker.feedback(instruction));
+    while checker.pc < words {
+        match function.decode(checker.pc) {
+            Some(found) => found.op.specialize(
+                #[cfg_attr(not(debug_assertions), inline(always))]
+                |op| checker.pass(Instruction { op, ..found }, landmarks),
+            ),
+            None => checker.pass_undecodable(landmarks),
         }
     }
-
-    // Luau's compiler does not move the recorded positions when it widens jumps.
-    let has_far_jump = LazyCell::new(|| jumps.iter().any(|(_, jump, _)| jump.op == Opcode::JumpX));
-    for (pc, slot, recorded) in stale_feedback.into_iter().filter(|_| !*has_far_jump) {
-        checker.pc = pc;
-        checker.add(Rule::StaleFeedback, format_args!("feedback slot {slot} is for word {recorded}, not word {pc}"));
-    }
-    for &(pc, instruction, kind) in &jumps {
-        checker.pc = pc;
-        if kind != EdgeKind::FastCall || checker.fast_call(instruction, &starts) {
-            checker.jump(instruction, &starts);
-        }
-    }
+    checker.stale_feedback(landmarks.cutter.exits());
+    checker.jumps(&landmarks.cutter);
     checker.has_sound_shape
 }
 
@@ -68,6 +59,8 @@ struct Checker<'a, 'r> {
     report: &'a mut Report<'r>,
     pc: usize,
     has_sound_shape: bool,
+    /// Each call whose feedback slot records another position: its own position, its slot, and that other one.
+    stale_feedback: Vec<(usize, u32, u32)>,
 }
 
 impl Checker<'_, '_> {
@@ -96,7 +89,21 @@ impl Checker<'_, '_> {
         }
     }
 
-    fn undecodable(&mut self) {
+    /// Checks the instruction at `pc`, and moves on past it.
+    #[inline(always)]
+    fn pass(&mut self, instruction: Instruction, landmarks: &mut Landmarks) {
+        self.frame(instruction);
+        self.constant(instruction);
+        self.special(instruction);
+        landmarks.cutter.note(self.pc, Some(instruction));
+        if closures::concerns(self.function, instruction) {
+            landmarks.for_closures.push((self.pc, instruction));
+        }
+        self.pc += instruction.op.words();
+    }
+
+    #[cold]
+    fn pass_undecodable(&mut self, landmarks: &mut Landmarks) {
         let (number, version) = (self.function.proto.code[self.pc] as u8, self.function.chunk.version);
         match Opcode::from_number(number, version) {
             Some(op) => self
@@ -104,48 +111,66 @@ impl Checker<'_, '_> {
                 .help("this instruction takes two words"),
             None => self.add_fatal(Rule::InvalidOpcode, format_args!("version {version} has no opcode {number}")),
         };
+        landmarks.cutter.note(self.pc, None);
+        self.pc += 1;
     }
 
-    #[inline]
+    #[inline(always)]
     fn frame(&mut self, instruction: Instruction) {
         let proto = self.function.proto;
         let needed = instruction.stack_needed(self.function.chunk.version);
         if needed > proto.stack_size.into() {
-            let (name, registers) = (instruction.op.name(), count(proto.stack_size, "register"));
-            let message = format_args!("{name} uses R{}, but the function has {registers}", needed - 1);
-            self.add_fatal(Rule::OutsideFrame, message);
+            self.outside_frame(instruction.op, needed - 1);
         }
         if let Some(upvalue) = instruction.upvalue().filter(|&upvalue| upvalue >= proto.upvalues) {
-            let (name, upvalues) = (instruction.op.name(), count(proto.upvalues, "upvalue"));
-            self.add(Rule::MissingUpvalue, format_args!("{name} uses U{upvalue}, but the function has {upvalues}"));
+            self.missing_upvalue(instruction.op, upvalue);
         }
     }
 
-    #[inline]
+    #[cold]
+    fn outside_frame(&mut self, op: Opcode, register: u64) {
+        let (name, registers) = (op.name(), count(self.function.proto.stack_size, "register"));
+        self.add_fatal(Rule::OutsideFrame, format_args!("{name} uses R{register}, but the function has {registers}"));
+    }
+
+    #[cold]
+    fn missing_upvalue(&mut self, op: Opcode, upvalue: u8) {
+        let (name, upvalues) = (op.name(), count(self.function.proto.upvalues, "upvalue"));
+        self.add(Rule::MissingUpvalue, format_args!("{name} uses U{upvalue}, but the function has {upvalues}"));
+    }
+
+    #[inline(always)]
     fn constant(&mut self, instruction: Instruction) {
         let Some(operand) = instruction.op.constant_operand() else { return };
         let OperandKind::Constant(kind) = operand.kind else { return };
-        let (proto, name, slot) = (self.function.proto, instruction.op.name(), instruction.get(operand.field));
-        match proto.constant(slot) {
-            None => {
-                let constants = count(proto.constants.len(), "constant");
-                self.add(Rule::MissingConstant, format_args!("{name} uses K{slot}, but the function has {constants}"));
-            }
-            Some(constant) if !constant.is(kind) => {
-                let (needed, found) = (kind.describe(), constant.describe());
-                self.add(Rule::ConstantKind, format_args!("{name} needs {needed}, but K{slot} is {found}"));
-            }
+        let slot = instruction.get(operand.field);
+        match self.function.proto.constant(slot).filter(|constant| constant.is(kind)) {
+            None => self.unfit_constant(instruction.op, slot, kind),
             Some(Constant::Import(import)) if instruction.op == Opcode::GetImport && import.0 != instruction.aux => {
-                let message =
-                    format_args!("the AUX word is {:#010x}, but K{slot} is {:#010x}", instruction.aux, import.0);
-                self.add(Rule::ImportMismatch, message);
+                let (aux, word) = (instruction.aux, import.0);
+                self.add(
+                    Rule::ImportMismatch,
+                    format_args!("the AUX word is {aux:#010x}, but K{slot} is {word:#010x}"),
+                );
             }
             Some(_) => {}
         }
     }
 
+    #[cold]
+    fn unfit_constant(&mut self, op: Opcode, slot: i64, kind: ConstantKind) {
+        let (proto, name) = (self.function.proto, op.name());
+        if let Some(constant) = proto.constant(slot) {
+            let (needed, found) = (kind.describe(), constant.describe());
+            self.add(Rule::ConstantKind, format_args!("{name} needs {needed}, but K{slot} is {found}"));
+        } else {
+            let constants = count(proto.constants.len(), "constant");
+            self.add(Rule::MissingConstant, format_args!("{name} uses K{slot}, but the function has {constants}"));
+        }
+    }
+
     /// The rules that only one kind of instruction has.
-    #[inline]
+    #[inline(always)]
     fn special(&mut self, instruction: Instruction) {
         let (proto, aux) = (self.function.proto, instruction.aux);
         let (b, c) = (instruction.b(), instruction.c());
@@ -165,6 +190,7 @@ impl Checker<'_, '_> {
             Opcode::SetList if !(1..=MAX_LIST_INDEX).contains(&aux) => {
                 self.add(Rule::ListIndex, format_args!("SETLIST starts at index {aux}, which is outside any table"));
             }
+            Opcode::CallFb => self.feedback(aux),
             Opcode::ForGLoop => self.generic_loop(instruction),
             Opcode::NameCall | Opcode::NameCallUdata => self.name_call(instruction),
             Opcode::PrepVarargs => self.prepare_varargs(instruction),
@@ -219,21 +245,40 @@ impl Checker<'_, '_> {
             .help("add `...` to the function's parameters");
     }
 
-    /// Returns the call's position, its slot and the position recorded there, if those positions differ.
-    fn feedback(&mut self, call: Instruction) -> Option<(usize, u32, u32)> {
-        let (slots, slot) = (&self.function.proto.feedback, call.aux);
+    fn feedback(&mut self, slot: u32) {
+        let slots = &self.function.proto.feedback;
         match slots.get(slot as usize) {
-            Some(&FeedbackSlot::CallTarget(pc)) => return (pc as usize != self.pc).then_some((self.pc, slot, pc)),
-            None if slot == FeedbackSlot::SEALED => {}
-            None => {
+            Some(&FeedbackSlot::CallTarget(pc)) if pc as usize != self.pc => {
+                self.stale_feedback.push((self.pc, slot, pc));
+            }
+            None if slot != FeedbackSlot::SEALED => {
                 let slots = count(slots.len(), "feedback slot");
-                self.add(
-                    Rule::MissingFeedbackSlot,
-                    format_args!("CALLFB uses slot {slot}, but the function has {slots}"),
-                );
+                let message = format_args!("CALLFB uses slot {slot}, but the function has {slots}");
+                self.add(Rule::MissingFeedbackSlot, message);
+            }
+            _ => {}
+        }
+    }
+
+    fn stale_feedback(&mut self, exits: &[Exit]) {
+        // Luau's compiler does not move the recorded positions when it widens jumps.
+        if self.stale_feedback.is_empty() || exits.iter().any(|exit| exit.instruction.op == Opcode::JumpX) {
+            return;
+        }
+        for &(pc, slot, recorded) in &self.stale_feedback {
+            let message = format_args!("feedback slot {slot} is for word {recorded}, not word {pc}");
+            self.report.add(Rule::StaleFeedback, self.function.at(pc), message);
+        }
+    }
+
+    fn jumps(&mut self, cutter: &Cutter) {
+        for &Exit { pc, instruction, jump } in cutter.exits() {
+            let Some((kind, target)) = jump else { continue };
+            self.pc = pc;
+            if kind != EdgeKind::FastCall || self.fast_call(instruction, cutter.starts()) {
+                self.jump(instruction.op, target, cutter.starts());
             }
         }
-        None
     }
 
     /// Returns whether it leads to a `CALL`.
@@ -279,9 +324,8 @@ impl Checker<'_, '_> {
         }
     }
 
-    fn jump(&mut self, instruction: Instruction, starts: &[bool]) {
-        let Some(target) = instruction.target(self.pc) else { return };
-        let (function, name, end) = (self.function, instruction.op.name(), starts.len());
+    fn jump(&mut self, op: Opcode, target: i64, starts: &[bool]) {
+        let (function, name, end) = (self.function, op.name(), starts.len());
         match usize::try_from(target).ok().filter(|&target| target <= end) {
             None => {
                 let words = count(end, "word");

@@ -1,28 +1,41 @@
 //! What the flow graph alone shows: paths off the end, dead code, and loops that cannot be stopped.
 
+use std::cell::LazyCell;
+
 use super::finding::Report;
 use super::function::Function;
 use super::rules::Rule;
-use crate::flow::{Block, FlowGraph, goes_on};
+use crate::code::Instruction;
+use crate::flow::{Block, EdgeKind, goes_on, reachable};
 use crate::instructions::Opcode;
 
-pub(super) fn check(function: Function<'_>, graph: &FlowGraph, report: &mut Report<'_>) {
-    let (blocks, reachable) = (graph.blocks(), graph.reachable());
-    if let (Some(block), Some(true)) = (blocks.last(), reachable.last())
+pub(super) fn check(function: Function<'_>, blocks: &[Block], report: &mut Report<'_>) {
+    // In most functions the shapes of single blocks settle all three questions.
+    let reachable = LazyCell::new(|| reachable(blocks));
+    if let Some(block) = blocks.last()
         && function.decode(block.last).is_some_and(goes_on)
+        && reachable[blocks.len() - 1]
     {
         let message = format_args!("the function runs off the end of its code");
         report.add(Rule::MissingReturn, function.at(block.last), message);
     }
-    for index in (1..blocks.len()).filter(|&index| reachable[index - 1] && !reachable[index]) {
-        report
-            .add(Rule::UnreachableCode, function.at(blocks[index].start), format_args!("no path leads to this code"))
-            .related(function.at(blocks[index - 1].last), "execution never goes on from here");
+    for (index, [before, block]) in blocks.array_windows().enumerate() {
+        if before.edges().next().is_none_or(|edge| edge.kind != EdgeKind::Next)
+            && report.wants(Rule::UnreachableCode, function.at(block.start))
+            && reachable[index..=index + 1] == [true, false]
+        {
+            report
+                .add(Rule::UnreachableCode, function.at(block.start), format_args!("no path leads to this code"))
+                .related(function.at(before.last), "execution never goes on from here");
+        }
     }
-    check_loops(function, blocks, &reachable, report);
+    let goes_back = |index: usize, block: &Block| block.edges().any(|edge| edge.to <= index);
+    if blocks.iter().enumerate().any(|(index, block)| goes_back(index, block) && is_deaf(function, block)) {
+        check_loops(function, blocks, &reachable, report);
+    }
 }
 
-/// Searches depth first for cycles among the blocks that give the host no chance to interrupt.
+/// Searches depth first for cycles among the deaf blocks.
 fn check_loops(function: Function<'_>, blocks: &[Block], reachable: &[bool], report: &mut Report<'_>) {
     #[derive(Clone, Copy, PartialEq)]
     enum Visit {
@@ -30,12 +43,7 @@ fn check_loops(function: Function<'_>, blocks: &[Block], reachable: &[bool], rep
         OnPath,
         Done,
     }
-    let is_deaf = |block: &Block| !function.instructions(block).any(|(_, instruction)| can_interrupt(instruction.op));
-    let goes_back = |(index, block): (usize, &Block)| block.edges().any(|edge| edge.to <= index) && is_deaf(block);
-    if !blocks.iter().enumerate().any(goes_back) {
-        return;
-    }
-    let visit = |(block, &reached)| if reached && is_deaf(block) { Visit::Due } else { Visit::Done };
+    let visit = |(block, &reached)| if reached && is_deaf(function, block) { Visit::Due } else { Visit::Done };
     let mut visits: Vec<Visit> = blocks.iter().zip(reachable).map(visit).collect();
     let mut culprits = Vec::new();
     for root in 0..blocks.len() {
@@ -70,7 +78,10 @@ fn check_loops(function: Function<'_>, blocks: &[Block], reachable: &[bool], rep
     }
 }
 
-fn can_interrupt(op: Opcode) -> bool {
+/// Whether the block gives the host no chance to interrupt.
+fn is_deaf(function: Function<'_>, block: &Block) -> bool {
     use Opcode::*;
-    matches!(op, Call | CallFb | JumpBack | JumpX | ForNLoop | ForGLoop | ForGLoopNext | ForGLoopInext)
+    !function.instructions(block).any(|(_, Instruction { op, .. })| {
+        matches!(op, Call | CallFb | JumpBack | JumpX | ForNLoop | ForGLoop | ForGLoopNext | ForGLoopInext)
+    })
 }

@@ -26,6 +26,12 @@ pub(super) const VALUE: Facts = WRITTEN | NOT_CLEARED;
 /// The facts that are about the register itself, and so outlast its value.
 pub(super) const UNSHARED: Facts = CLOSED | PRIVATE;
 
+/// How many registers are worked on at once. Most frames fit one group, so loops over groups are easy to predict.
+pub(super) const GROUP: usize = 16;
+
+/// The facts of neighbouring registers. Those beyond the end of the frame are always just [`UNSHARED`].
+pub(super) type Group = [Facts; GROUP];
+
 /// Whether the top of the stack marks the end of a list of unknown length, and not the end of the frame.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum List {
@@ -58,11 +64,12 @@ impl List {
 
 /// Keeps in `known` only what `incoming` has too. Returns whether anything was lost.
 #[inline]
-pub(super) fn meet(known: &mut [Facts], incoming: &[Facts]) -> bool {
-    let mut lost = 0;
+pub(super) fn meet(known: &mut [Group], incoming: &[Group]) -> bool {
+    let mut lost = [0; GROUP];
     for (known, incoming) in known.iter_mut().zip(incoming) {
-        lost |= *known & !incoming;
-        *known &= incoming;
+        let (before, incoming) = (*known, *incoming);
+        *known = std::array::from_fn(|lane| before[lane] & incoming[lane]);
+        lost = std::array::from_fn(|lane| lost[lane] | before[lane] & !incoming[lane]);
     }
-    lost != 0
+    lost != [0; GROUP]
 }

@@ -14,6 +14,7 @@ use crate::code::Instruction;
 use crate::constant::Constant;
 use crate::flow::EdgeKind;
 use crate::instructions::Opcode;
+use crate::model::StringRef;
 use crate::operands::{Access, OperandKind};
 use crate::version::Version;
 
@@ -21,7 +22,11 @@ use crate::version::Version;
 pub(super) struct Machine<'a> {
     function: Function<'a>,
     effects: &'a Effects,
-    pub(super) registers: Vec<Facts>,
+    /// The largest frame, and room for a group that starts at its end.
+    pub(super) registers: [Facts; 256 + GROUP],
+    stack_size: usize,
+    /// Whether it has met a capture by reference. Until then every register is [`UNSHARED`], in every block.
+    shares_registers: bool,
     pub(super) list: List,
     /// What went wrong since the block was entered, and at which word.
     pub(super) faults: Vec<(usize, Fault)>,
@@ -30,33 +35,50 @@ pub(super) struct Machine<'a> {
     closure: (u32, usize),
     /// The register into which this block last loaded a class, and the slot of that class.
     class: Option<(usize, i64)>,
-    methods: OnceCell<HashSet<(i64, &'a Constant)>>,
+    methods: OnceCell<HashSet<(i64, StringRef)>>,
 }
 
 impl<'a> Machine<'a> {
     /// A machine at the start of `function`.
     pub(super) fn new(function: Function<'a>, effects: &'a Effects) -> Self {
-        let mut registers = vec![UNSHARED; function.proto.stack_size.into()];
+        let (mut registers, stack_size) = ([UNSHARED; _], function.proto.stack_size.into());
         registers[..function.proto.parameters.into()].fill(VALUE | UNSHARED);
         let (list, faults, methods) = (List::Closed, Vec::new(), OnceCell::new());
-        Self { function, effects, registers, list, faults, pc: 0, closure: (0, 0), class: None, methods }
+        Self {
+            function,
+            effects,
+            registers,
+            stack_size,
+            shares_registers: false,
+            list,
+            faults,
+            pc: 0,
+            closure: (0, 0),
+            class: None,
+            methods,
+        }
     }
 
-    pub(super) fn enter(&mut self, registers: &[Facts], list: List) {
-        self.registers.copy_from_slice(registers);
+    /// The whole frame.
+    #[inline]
+    pub(super) fn groups(&self) -> &[Group] {
+        &self.registers.as_chunks().0[..self.stack_size.div_ceil(GROUP)]
+    }
+
+    #[inline]
+    pub(super) fn enter(&mut self, groups: &[Group], list: List) {
+        self.groups_from(0).copy_from_slice(groups);
         (self.list, self.class) = (list, None);
         self.faults.clear();
     }
 
     /// Does what the instruction does whichever way it leads.
-    #[inline]
+    #[inline(always)]
     pub(super) fn step(&mut self, pc: usize, instruction: Instruction) {
         self.pc = pc;
-        if self.list == List::Closed {
-            self.apply(instruction);
-        } else {
-            self.step_in_list(instruction);
-        }
+        let lost = if self.list == List::Closed { None } else { self.meet_list(instruction) };
+        self.apply(instruction);
+        lost.into_iter().for_each(|first| self.lose_from(first));
     }
 
     /// Does the rest of the last instruction, for one of its ways out.
@@ -77,7 +99,7 @@ impl<'a> Machine<'a> {
         self.write_all(first..first + variables, VALUE);
     }
 
-    #[inline]
+    #[inline(always)]
     fn apply(&mut self, instruction: Instruction) {
         use Opcode::*;
         let [a, b, c] = [instruction.a(), instruction.b(), instruction.c()].map(usize::from);
@@ -85,7 +107,8 @@ impl<'a> Machine<'a> {
             LoadNil => self.write(a, WRITTEN),
             LoadN => self.write(a, VALUE | NUMBER),
             LoadK | LoadKx => self.load(a, instruction),
-            GetImport | GetUpval | GetGlobal => self.write(a, VALUE),
+            GetImport | GetUpval | GetGlobal | LoadB => self.write(a, VALUE),
+            SetUpval | JumpIf | JumpIfNot | JumpXEqKNil | JumpXEqKB | JumpXEqKN | JumpXEqKS => _ = self.read(a),
             Move => {
                 let source = self.read(b);
                 self.write(a, source & (VALUE | NUMBER | TABLE | FUNCTION));
@@ -109,7 +132,24 @@ impl<'a> Machine<'a> {
                 self.write(c, VALUE);
                 self.write(a, VALUE);
             }
-            GetTable | GetTableKs | GetTableN | SetTable | SetTableKs | SetTableN => self.index(instruction),
+            GetTableKs | GetTableN => {
+                self.look_into(b);
+                self.write(a, VALUE);
+            }
+            SetTableKs | SetTableN => {
+                self.look_into(b);
+                self.read(a);
+            }
+            GetTable => {
+                self.look_into(b);
+                self.read(c);
+                self.write(a, VALUE);
+            }
+            SetTable => {
+                self.look_into(b);
+                self.read(c);
+                self.read(a);
+            }
             DupTable if self.effects.exposes_template(self.function.index) => self.write(a, VALUE | TABLE),
             NewTable | DupTable => self.write(a, VALUE | TABLE | UNSEEN),
             SetList => self.set_list(a, b, instruction.c()),
@@ -118,7 +158,7 @@ impl<'a> Machine<'a> {
                 self.write(a, VALUE | FUNCTION);
             }
             Capture => self.capture(instruction.a(), b),
-            CloseUpvals => self.registers[a..].iter_mut().for_each(|facts| *facts |= UNSHARED),
+            CloseUpvals => self.close_from(a),
             NameCall | NameCallUdata => {
                 self.read(b);
                 self.write_all(a..a + 2, VALUE);
@@ -126,7 +166,7 @@ impl<'a> Machine<'a> {
             Call | CallFb => {
                 self.take(a + 1, instruction.b());
                 self.read(a);
-                self.lend_from(a);
+                self.check_lending(a);
                 self.results(instruction);
             }
             FastCall | FastCall1 | FastCall2 | FastCall2K | FastCall3 | FastPcall => self.fast_call(instruction),
@@ -185,18 +225,6 @@ impl<'a> Machine<'a> {
         self.write(target, facts);
     }
 
-    #[inline]
-    fn index(&mut self, instruction: Instruction) {
-        self.look_into(instruction.b().into());
-        if matches!(instruction.op, Opcode::GetTable | Opcode::SetTable) {
-            self.read(instruction.c().into());
-        }
-        match instruction.op {
-            Opcode::GetTable | Opcode::GetTableKs | Opcode::GetTableN => self.write(instruction.a().into(), VALUE),
-            _ => _ = self.read(instruction.a().into()),
-        }
-    }
-
     fn set_list(&mut self, table: usize, first: usize, count: u8) {
         if self.registers[table] & TABLE == 0 {
             self.fault(Need::Table, table);
@@ -211,6 +239,7 @@ impl<'a> Machine<'a> {
 
     fn capture(&mut self, kind: u8, source: usize) {
         let (child, first) = self.closure;
+        self.shares_registers |= kind == Instruction::CAPTURE_REFERENCE;
         match kind {
             Instruction::CAPTURE_VALUE => _ = self.read(source),
             Instruction::CAPTURE_REFERENCE if self.effects.assignment(child, self.pc - first).is_some() => {
@@ -233,6 +262,7 @@ impl<'a> Machine<'a> {
         }
     }
 
+    #[inline]
     fn results(&mut self, call: Instruction) {
         self.lose_from(call.a().into());
         self.list = List::Closed;
@@ -279,35 +309,32 @@ impl<'a> Machine<'a> {
         }
         let loaded = self.class.filter(|&(register, _)| register == class && self.registers[class] & CLASS != 0);
         let Some((_, slot)) = loaded else { return self.faults.push((self.pc, Fault::NotAClass(instruction.a()))) };
+        let methods = self.methods.get_or_init(|| self.function.methods());
         let name = self.function.constant_of(instruction);
-        if !name.is_some_and(|name| self.methods.get_or_init(|| self.function.methods()).contains(&(slot, name))) {
+        if !matches!(name, Some(&Constant::String(name)) if methods.contains(&(slot, name))) {
             self.faults.push((self.pc, Fault::NoSuchMethod));
         }
     }
 
-    /// While a list is open, the collector and metamethods take all from its end up for unused.
-    fn step_in_list(&mut self, instruction: Instruction) {
-        let (first, maker) = match self.list {
-            List::Open { first, pc } => (first, pc),
-            List::Mixed { pc } => {
-                self.misuse(Misuse::OpenOnSomePaths, pc);
-                return self.apply(instruction);
-            }
-            List::Closed | List::Excused => return self.apply(instruction),
-        };
-        match self.role_in_list(instruction) {
-            Role::Takes => {}
-            Role::Closes => self.misuse(Misuse::NotTaken, maker),
-            _ if instruction.stack_needed(self.function.chunk.version) <= first.into() => {}
-            Role::Loads => {
-                self.faults.push((self.pc, Fault::List(Misuse::Overwritten(first), maker)));
-                self.write_all(first.into()..self.registers.len(), VALUE);
-                self.apply(instruction);
-                return self.lose_from(first.into());
-            }
-            Role::Other => self.misuse(Misuse::Disturbed(first), maker),
+    /// Checks an instruction that runs while a list is open, when the collector and metamethods take all from its end
+    /// up for unused. Returns the register from which values are lost after it, if it overwrites the list.
+    fn meet_list(&mut self, instruction: Instruction) -> Option<usize> {
+        match self.list {
+            List::Closed | List::Excused => {}
+            List::Mixed { pc: maker } => self.misuse(Misuse::OpenOnSomePaths, maker),
+            List::Open { first, pc: maker } => match self.role_in_list(instruction) {
+                Role::Takes => {}
+                Role::Closes => self.misuse(Misuse::NotTaken, maker),
+                _ if instruction.stack_needed(self.function.chunk.version) <= first.into() => {}
+                Role::Loads => {
+                    self.faults.push((self.pc, Fault::List(Misuse::Overwritten(first), maker)));
+                    self.write_all(first.into()..self.stack_size, VALUE);
+                    return Some(first.into());
+                }
+                Role::Other => self.misuse(Misuse::Disturbed(first), maker),
+            },
         }
-        self.apply(instruction);
+        None
     }
 
     fn role_in_list(&self, instruction: Instruction) -> Role {
@@ -350,32 +377,48 @@ impl<'a> Machine<'a> {
     }
 
     /// Lets other code have the registers from `first` up for its frame.
-    #[inline]
     fn lend_from(&mut self, first: usize) {
+        self.check_lending(first);
+        self.lose_from(first);
+    }
+
+    #[inline]
+    fn check_lending(&mut self, first: usize) {
         if let Some(shared) = self.first_without(first, CLOSED)
             && self.keep_private(first)
         {
             self.fault(Need::ClosedAtCall, shared);
         }
-        self.lose_from(first);
     }
 
     /// Returns whether no closure can assign to the registers from `first` up.
     fn keep_private(&mut self, first: usize) -> bool {
         let Some(register) = self.first_without(first, PRIVATE) else { return true };
         self.fault(Need::PrivateAtCall, register);
-        self.registers[first..].iter_mut().for_each(|facts| *facts |= UNSHARED);
+        self.close_from(first);
         false
+    }
+
+    fn close_from(&mut self, first: usize) {
+        self.groups_from(first).as_flattened_mut().iter_mut().for_each(|facts| *facts |= UNSHARED);
     }
 
     #[inline]
     fn lose_from(&mut self, first: usize) {
-        self.registers[first..].iter_mut().for_each(|facts| *facts &= UNSHARED);
+        self.groups_from(first).iter_mut().for_each(|group| *group = group.map(|facts| facts & UNSHARED));
     }
 
+    /// The first register from `first` up that lacks `fact`, which is one of [`UNSHARED`].
     #[inline]
     fn first_without(&self, first: usize, fact: Facts) -> Option<usize> {
-        (first..self.registers.len()).find(|&register| self.registers[register] & fact == 0)
+        let end = if self.shares_registers { self.stack_size } else { 0 };
+        (first..end).find(|&register| self.registers[register] & fact == 0)
+    }
+
+    /// The registers from `first` to the end of the frame, and as many more as fill the last group.
+    #[inline]
+    fn groups_from(&mut self, first: usize) -> &mut [Group] {
+        &mut self.registers[first..].as_chunks_mut().0[..self.stack_size.saturating_sub(first).div_ceil(GROUP)]
     }
 
     /// Reads a register whose value may end up anywhere.
@@ -424,7 +467,7 @@ impl<'a> Machine<'a> {
     #[cold]
     fn misuse(&mut self, misuse: Misuse, maker: u32) {
         self.faults.push((self.pc, Fault::List(misuse, maker)));
-        self.registers.iter_mut().for_each(|facts| *facts |= WRITTEN);
+        self.registers[..self.stack_size].iter_mut().for_each(|facts| *facts |= WRITTEN);
         self.list = List::Excused;
     }
 }
