@@ -162,12 +162,6 @@ const fn row(
     Row { name, attr, places, arguments, usage, description }
 }
 
-impl Row {
-    pub(crate) fn named(name: &str) -> Option<&'static Self> {
-        ATTRIBUTES.iter().find(|row| row.name == name)
-    }
-}
-
 impl Attr {
     pub(crate) fn name(self) -> &'static str {
         ATTRIBUTES.iter().find(|row| row.attr == self).map_or("", |row| row.name)

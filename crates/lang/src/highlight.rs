@@ -2,22 +2,24 @@
 
 use std::ops::Range;
 
-use lasm_base::Highlight;
+use lasm_base::{Highlight, MAX_SOURCE_BYTES};
 
 use crate::conventions::FUNCTION_PREFIX;
 use crate::lex::{Keyword, Lexer, TokenKind, numbered};
 
-/// The stretches of `text` that have a class, in order. It may be any whole lines.
+/// The stretches of `text` that have a class, in order. It may be any whole lines. A text of more than
+/// 2 GiB, which no source may be, is classed up to there.
 ///
 /// Labels and functions are known by the names that the disassembler gives them, and in its text the result is exact.
 ///
 /// ```
-/// use lasm_base::Highlight::{Instruction, Label, Register};
+/// use lasm_lang::Highlight::{Instruction, Label, Register};
 ///
 /// let classes: Vec<_> = lasm_lang::highlight("JUMPIF R0, L1;").collect();
 /// assert_eq!(classes, [(0..6, Instruction), (7..9, Register), (11..13, Label)]);
 /// ```
 pub fn highlight(text: &str) -> impl Iterator<Item = (Range<usize>, Highlight)> {
+    let text = &text[..text.floor_char_boundary(MAX_SOURCE_BYTES)];
     let mut lexer = Lexer::new(text, 0);
     let mut next = lexer.next_token();
     let mut context = Context { before: TokenKind::Semicolon, starts_line: true, attribute_depth: None };

@@ -1,6 +1,8 @@
 //! Text to tokens. Every byte but white space is in a token, comments and mistakes included.
 
-use lasm_base::Span;
+use lasm_base::{Span, plain_spelling};
+
+use crate::limits::MAX_NUMBERED_BYTES;
 
 /// A token. Its text is in the source.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -19,7 +21,7 @@ pub(crate) enum TokenKind {
     /// A string in long brackets.
     LongString,
     Comment,
-    /// A string that its line or the file ends in.
+    /// A string that its line or the file ends in, or that has a typographic quote at either end.
     UnfinishedString,
     UnfinishedComment,
     /// Characters that start no token.
@@ -125,7 +127,9 @@ pub(crate) fn is_ascii_word(text: &[u8]) -> bool {
 pub(crate) fn numbered(letter: u8, name: &[u8]) -> Option<u32> {
     match name {
         [first, b'0'] if *first == letter => Some(0),
-        [first, digits @ ..] if *first == letter && matches!(digits, [b'1'..=b'9', ..]) => {
+        [first, digits @ ..]
+            if *first == letter && matches!(digits, [b'1'..=b'9', ..]) && name.len() <= MAX_NUMBERED_BYTES =>
+        {
             digits.iter().try_fold(0_u32, |number, digit| {
                 digit.is_ascii_digit().then(|| number.saturating_mul(10).saturating_add((digit - b'0').into()))
             })
@@ -151,6 +155,14 @@ fn is_word_byte(byte: u8) -> bool {
 #[inline]
 pub(crate) fn is_space(byte: u8) -> bool {
     matches!(byte, b' ' | b'\t'..=b'\r')
+}
+
+/// The quote that a word processor has replaced with `character`.
+pub(crate) fn typographic_quote(character: char) -> Option<u8> {
+    match plain_spelling(character)?.1.as_bytes() {
+        &[quote @ (b'"' | b'\'')] => Some(quote),
+        _ => None,
+    }
 }
 
 #[derive(Clone)]
@@ -233,16 +245,24 @@ impl<'a> Lexer<'a> {
         self.take(length, kind)
     }
 
-    /// A letter from outside ASCII, or a run of one character that starts no token.
+    /// A letter from outside ASCII, or what starts with a character that starts no token.
     #[cold]
     fn unusual(&mut self) -> TokenKind {
         let rest = &self.text[self.at..];
-        match rest.chars().next() {
-            Some(first) if !first.is_alphabetic() => {
-                self.take(rest.len() - rest.trim_start_matches(first).len(), TokenKind::Unexpected)
+        let Some(first) = rest.chars().next().filter(|first| !first.is_alphabetic()) else { return self.word() };
+        // A string or a comment is taken whole, or its words would be read as code.
+        if let Some(quote) = typographic_quote(first) {
+            let mut line = rest.char_indices().skip(1).take_while(|&(_, next)| next != '\n');
+            let closer = line.find(|&(_, next)| next == quote.into() || typographic_quote(next) == Some(quote));
+            if let Some((at, closer)) = closer {
+                return self.take(at + closer.len_utf8(), TokenKind::UnfinishedString);
             }
-            _ => self.word(),
         }
+        let length = match plain_spelling(first) {
+            Some((_, "--")) => rest.find('\n').unwrap_or(rest.len()),
+            _ => rest.len() - rest.trim_start_matches(first).len(),
+        };
+        self.take(length, TokenKind::Unexpected)
     }
 
     #[inline]
@@ -273,12 +293,13 @@ impl<'a> Lexer<'a> {
     }
 
     fn string(&mut self, quote: u8) -> TokenKind {
+        let start = self.at;
         self.at += 1;
         loop {
             let rest = &self.text.as_bytes()[self.at..];
             self.at += memchr::memchr3(quote, b'\\', b'\n', rest).unwrap_or(rest.len());
             match (self.byte(0), self.byte(1)) {
-                (None | Some(b'\n'), _) => return TokenKind::UnfinishedString,
+                (None | Some(b'\n'), _) => return self.unfinished_string(start, quote),
                 (Some(b'\\'), Some(b'z')) => {
                     self.at += 2;
                     self.skip_while(is_space);
@@ -287,6 +308,17 @@ impl<'a> Lexer<'a> {
                 _ => return self.take(1, TokenKind::String),
             }
         }
+    }
+
+    /// Ends the string at a typographic quote that was meant to close it, so that the rest of the line is still code.
+    #[cold]
+    fn unfinished_string(&mut self, start: usize, quote: u8) -> TokenKind {
+        if let Some((at, closer)) =
+            self.text[start..self.at].rmatch_indices(|last| typographic_quote(last) == Some(quote)).next()
+        {
+            self.at = start + at + closer.len();
+        }
+        TokenKind::UnfinishedString
     }
 
     fn comment(&mut self) -> TokenKind {

@@ -1,7 +1,8 @@
 //! LASM, a macro assembly language for Luau bytecode of versions 1 to 14.
 //!
 //! [`assemble`] turns source into a chunk, and [`disassemble`] turns any chunk into source that gives the same bytes.
-//! [`format()`] lays source out, and [`analysis`] answers an editor's questions about it.
+//! [`format()`] lays source out, [`highlight`] sorts it into classes for colouring, and a [`Listing`] gives the text of
+//! single instructions. Chunks themselves are read, verified and converted by [`lasm_luau`].
 //!
 //! ```
 //! let source = r#"
@@ -21,6 +22,7 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+#[doc(hidden)]
 pub mod analysis;
 mod attributes;
 mod conventions;
@@ -43,7 +45,18 @@ mod syntax;
 
 pub use format::format;
 pub use highlight::highlight;
-pub use lasm_base::{Diagnostic, Diagnostics};
+pub use lasm_base::{Diagnostic, Diagnostics, Highlight, InstructionPlace, Location, Note, Severity, Span, TextPlace};
+pub use lasm_luau::{Chunk, Version};
 pub use lower::{Assembly, assemble};
 pub use options::{AssembleOptions, Files, Link};
 pub use print::{ListedInstruction, Listing, disassemble, disassemble_to};
+
+/// What the language server and `lasm explain` need. It is no promise, and any release may change it. Nor are the two
+/// hidden methods of [`Listing`], `outline` and `attributes`, which serve `lasm diff`.
+#[doc(hidden)]
+pub mod internals {
+    pub use crate::analysis::{
+        Analysis, Completion, Declaration, Description, File, Highlight, Kind, Place, Reference, Signature,
+        describe_instruction,
+    };
+}

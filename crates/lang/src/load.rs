@@ -7,12 +7,13 @@ use foldhash::HashSet;
 use lasm_base::{Diagnostic, Diagnostics, Span, decode_text};
 use typed_arena::Arena;
 
+use crate::attributes::Attr;
 use crate::limits::MAX_INCLUDES;
 use crate::options::{AssembleOptions, Files, Link};
 use crate::parse::{Parsed, parse_definition, parse_file};
 use crate::report::Problem;
 use crate::sources::Sources;
-use crate::syntax::{Attribute, Binding, Expr, ExprKind, Item, Symbols, Syntax};
+use crate::syntax::{Attribute, Binding, Expr, ExprKind, Item, Symbol, Symbols, Syntax};
 
 pub(crate) struct Program<'a> {
     pub(crate) sources: Sources<'a>,
@@ -79,7 +80,7 @@ impl<'a> Loader<'a> {
         while let Some((including, rest)) = open.last_mut() {
             match rest.next() {
                 None => drop(open.pop()),
-                Some(Item::Attribute(attribute)) if &self.program.symbols[attribute.name] == b"include" => {
+                Some(Item::Attribute(attribute)) if attribute.name == Symbol::of(Attr::Include) => {
                     match self.included(including, &attribute, &mut seen) {
                         Ok(None) => {}
                         Ok(Some((name, text))) => open.push((name, self.parse(name, text, parse_file)?.into_iter())),
@@ -130,8 +131,7 @@ impl<'a> Loader<'a> {
         parse: fn(&'a str, u32, &mut Syntax, &mut Symbols<'a>) -> Parsed<T>,
     ) -> Result<T, Diagnostics> {
         let program = &mut self.program;
-        let too_long = || Diagnostic::error("the files together are longer than the limit of 4 GiB");
-        let base = program.sources.add(name, text).ok_or_else(too_long)?;
+        let base = program.sources.add(name, text)?;
         let parsed = parse(text, base, &mut program.syntax, &mut program.symbols);
         program.problems.extend(parsed.problems);
         program.complete &= parsed.complete;

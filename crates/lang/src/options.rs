@@ -1,11 +1,11 @@
 //! What a caller can ask of the assembler.
 
+use std::fmt;
+
 use lasm_luau::{Chunk, Version};
 
-use crate::probe::Probe;
-
 /// How to assemble.
-#[derive(Clone)]
+#[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct AssembleOptions<'a> {
     /// The version to write. Without it the source's `@![version(n)]` holds, or else the lowest from 6 up that will do.
@@ -24,7 +24,6 @@ pub struct AssembleOptions<'a> {
     pub stand_in_for_main: bool,
     /// Where included files come from. Without it, `include` is an error.
     pub files: Option<&'a dyn Files>,
-    pub(crate) probe: Option<&'a Probe>,
 }
 
 impl Default for AssembleOptions<'_> {
@@ -38,7 +37,6 @@ impl Default for AssembleOptions<'_> {
             stand_in_for_externs: false,
             stand_in_for_main: false,
             files: None,
-            probe: None,
         }
     }
 }
@@ -65,7 +63,35 @@ pub enum Link<'a> {
     },
 }
 
-/// A source of included files: the disk, an editor's buffers, or a map in memory.
+impl<'a> Link<'a> {
+    /// Links the LASM `source`, whose path is `name`.
+    pub fn source(name: &'a str, source: &'a [u8]) -> Self {
+        Self::Source { name, source }
+    }
+
+    /// Links `chunk`, whose path is `name`, as the `extern` called `symbol`.
+    pub fn chunk(symbol: &'a str, name: &'a str, chunk: &'a Chunk) -> Self {
+        Self::Chunk { symbol, name, chunk }
+    }
+}
+
+/// A source of included files: the disk, an editor's buffers, or a map in memory. Any method that a later release adds
+/// will have a default.
+///
+/// ```
+/// struct Library;
+///
+/// impl lasm_lang::Files for Library {
+///     fn read(&self, path: &str) -> Result<Vec<u8>, String> {
+///         if path == "sizes.lasm" { Ok(b"let SIZE = 4;".to_vec()) } else { Err("there is no such file".into()) }
+///     }
+/// }
+///
+/// let mut options = lasm_lang::AssembleOptions::default();
+/// options.files = Some(&Library);
+/// let source = "@![include('sizes.lasm')] function main() LOADN R0, SIZE; RETURN R0, 1; end";
+/// assert!(lasm_lang::assemble("main.lasm", source, &options).is_ok());
+/// ```
 pub trait Files {
     /// The bytes of the file at `path`, or the reason why there are none. The path is the one in the `include`, joined
     /// to the folder of the including file.
@@ -82,5 +108,11 @@ pub trait Files {
             }
         }
         parts.join("/")
+    }
+}
+
+impl fmt::Debug for dyn Files + '_ {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str("dyn Files")
     }
 }

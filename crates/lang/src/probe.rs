@@ -4,10 +4,7 @@ use std::cell::RefCell;
 
 use lasm_base::Span;
 
-/// How many different values are kept.
-const MAX_VALUES: usize = 8;
-/// How many evaluations are looked at, so that watching a long loop does not slow it down.
-const MAX_LOOKS: usize = 1000;
+use crate::limits::{MAX_HOVER_LOOKS, MAX_HOVER_VALUES};
 
 pub(crate) struct Probe {
     /// A name where it is declared, or an expression with an operator.
@@ -32,9 +29,9 @@ impl Probe {
     pub(crate) fn record(&self, spell: impl FnOnce() -> String) {
         let seen = &mut *self.seen.borrow_mut();
         seen.looks += 1;
-        seen.is_partial |= seen.looks > MAX_LOOKS;
+        seen.is_partial |= seen.looks > MAX_HOVER_LOOKS;
         match (!seen.is_partial).then(spell).filter(|value| !seen.values.contains(value)) {
-            Some(value) if seen.values.len() < MAX_VALUES => seen.values.push(value),
+            Some(value) if seen.values.len() < MAX_HOVER_VALUES => seen.values.push(value),
             Some(_) => seen.is_partial = true,
             None => {}
         }

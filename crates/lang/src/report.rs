@@ -1,14 +1,10 @@
 //! From mistakes at spans to diagnostics: with their chain of macro calls, each said once, unless it is allowed.
 
-use foldhash::{HashMap, HashSet};
+use foldhash::HashSet;
 use lasm_base::{Diagnostic, Diagnostics, Location, Span};
 
+use crate::limits::{MAX_CALLS_SHOWN, MAX_SUGGESTIONS};
 use crate::sources::Sources;
-
-/// How many macro calls are shown from each end of a long chain.
-const CALLS_SHOWN: usize = 3;
-/// Looking for a similar name takes a pass over all names, so only the first mistakes get one.
-const MAX_SUGGESTIONS: usize = 100;
 
 /// Proof that a mistake is on record, so that whatever depends on it can give up in silence.
 #[derive(Clone, Copy, Debug)]
@@ -37,8 +33,9 @@ impl Problem {
         Self::new(span, Diagnostic::warning(message).with_code(lint.code()))
     }
 
+    /// How many bytes of text it took to say.
     pub(crate) fn length(&self) -> usize {
-        self.diagnostic.message.len()
+        self.diagnostic.message.len() + self.diagnostic.help.as_ref().map_or(0, String::len)
     }
 
     pub(crate) fn help(mut self, help: impl Into<String>) -> Self {
@@ -97,6 +94,22 @@ struct MacroCall {
     name: Span,
     caller: Expansion,
     outermost: Expansion,
+    /// A bit for each of the report's `allowed` that covers this call, or one that led to it.
+    allowed: u32,
+}
+
+/// Where one warning is silenced.
+struct Allowed {
+    code: &'static str,
+    /// Sorted, and none inside another.
+    spans: Vec<Span>,
+}
+
+impl Allowed {
+    fn covers(&self, site: Span) -> bool {
+        let before = &self.spans[..self.spans.partition_point(|span| span.start <= site.start)];
+        before.last().is_some_and(|last| site.start < last.end)
+    }
 }
 
 pub(crate) struct Report<'s> {
@@ -104,8 +117,7 @@ pub(crate) struct Report<'s> {
     diagnostics: Diagnostics,
     deny_warnings: bool,
     calls: Vec<MacroCall>,
-    /// For each code, the stretches of text in which it is silenced: sorted, and none inside another.
-    allowed: HashMap<&'static str, Vec<Span>>,
+    allowed: Vec<Allowed>,
     seen_places: HashSet<(Span, Option<Span>, Option<&'static str>)>,
     seen_messages: HashSet<(Span, String)>,
     errors: usize,
@@ -118,7 +130,7 @@ impl<'s> Report<'s> {
             diagnostics: Diagnostics::default(),
             deny_warnings,
             calls: Vec::new(),
-            allowed: HashMap::default(),
+            allowed: Vec::new(),
             seen_places: HashSet::default(),
             seen_messages: HashSet::default(),
             errors: 0,
@@ -152,11 +164,10 @@ impl<'s> Report<'s> {
 
     pub(crate) fn enter_macro(&mut self, name: Span, caller: Expansion) -> Expansion {
         let expansion = Expansion(self.calls.len() as u32 + 1);
-        self.calls.push(MacroCall {
-            name,
-            caller,
-            outermost: self.call(caller).map_or(expansion, |call| call.outermost),
-        });
+        let (outermost, inherited) = self.call(caller).map_or((expansion, 0), |call| (call.outermost, call.allowed));
+        let covering = self.allowed.iter().enumerate().filter(|(_, allowed)| allowed.covers(name));
+        let allowed = covering.fold(inherited, |bits, (index, _)| bits | 1 << index);
+        self.calls.push(MacroCall { name, caller, outermost, allowed });
         expansion
     }
 
@@ -173,22 +184,20 @@ impl<'s> Report<'s> {
         std::iter::successors(self.call(expansion), |call| self.call(call.caller)).map(|call| call.name)
     }
 
-    pub(crate) fn allow(&mut self, mut allowed: Vec<(&'static str, Span)>) {
-        allowed.sort_by_key(|&(_, span)| (span.start, std::cmp::Reverse(span.end)));
-        for (code, span) in allowed {
-            let spans = self.allowed.entry(code).or_default();
-            if spans.last().is_none_or(|last| last.end < span.end) {
-                spans.push(span);
-            }
-        }
+    /// Silences warnings in stretches of text, and in the macros that those call.
+    pub(crate) fn allow(&mut self, mut stretches: Vec<(&'static str, Span)>) {
+        stretches.sort_by_key(|&(code, span)| (code, span.start, std::cmp::Reverse(span.end)));
+        stretches.dedup_by(|(code, inner), (same, outer)| code == same && inner.end <= outer.end);
+        let allowed = |run: &[(&'static str, Span)]| Allowed {
+            code: run[0].0,
+            spans: run.iter().map(|&(_, span)| span).collect(),
+        };
+        self.allowed = stretches.chunk_by(|one, next| one.0 == next.0).map(allowed).collect();
     }
 
     pub(crate) fn is_allowed(&self, code: Option<&str>, span: Span, expansion: Expansion) -> bool {
-        let Some(spans) = code.and_then(|code| self.allowed.get(code)) else { return false };
-        std::iter::once(span).chain(self.chain(expansion)).any(|site| {
-            spans[..spans.partition_point(|allowed| allowed.start <= site.start)]
-                .last()
-                .is_some_and(|last| site.start < last.end)
+        self.allowed.iter().position(|allowed| Some(allowed.code) == code).is_some_and(|index| {
+            self.allowed[index].covers(span) || self.call(expansion).is_some_and(|call| call.allowed >> index & 1 == 1)
         })
     }
 
@@ -234,7 +243,7 @@ impl<'s> Report<'s> {
 
     fn with_chain(&self, mut diagnostic: Diagnostic, expansion: Expansion) -> Diagnostic {
         let length = self.chain(expansion).count();
-        let hidden = CALLS_SHOWN..length.saturating_sub(CALLS_SHOWN);
+        let hidden = MAX_CALLS_SHOWN..length.saturating_sub(MAX_CALLS_SHOWN);
         for (index, call) in self.chain(expansion).enumerate() {
             if hidden.len() < 2 || !hidden.contains(&index) {
                 let message = format!("in this call of `{}!`", self.sources.text(call));
@@ -244,5 +253,13 @@ impl<'s> Report<'s> {
             }
         }
         diagnostic
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn a_macro_call_has_a_bit_for_each_warning() {
+        assert!(super::warning_codes().count() <= u32::BITS as usize);
     }
 }

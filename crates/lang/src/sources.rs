@@ -1,6 +1,8 @@
 //! The files of one program, numbered as if they were one text.
 
-use lasm_base::{Source, Span, TextPlace};
+use lasm_base::{Diagnostic, Diagnostics, Source, Span, TextPlace};
+
+use crate::limits::MAX_PROGRAM_BYTES;
 
 #[derive(Default)]
 pub(crate) struct Sources<'a> {
@@ -10,18 +12,25 @@ pub(crate) struct Sources<'a> {
 }
 
 impl<'a> Sources<'a> {
-    /// Adds a file and gives its offset, unless the files together are too long to number.
-    pub(crate) fn add(&mut self, name: &'a str, text: &'a str) -> Option<u32> {
+    /// Adds a file and gives its offset.
+    pub(crate) fn add(&mut self, name: &'a str, text: &'a str) -> Result<u32, Diagnostics> {
         let base = self.end;
         // One more, so that a span at the very end of a file is still in it.
-        self.end = base.checked_add(u32::try_from(text.len() + 1).ok()?)?;
+        let end = (base as usize).checked_add(text.len() + 1).filter(|&end| end <= MAX_PROGRAM_BYTES);
+        let too_long = || format!("the files together are longer than the limit of {MAX_PROGRAM_BYTES} bytes");
+        self.end = end.ok_or_else(|| Diagnostic::error(too_long()))? as u32;
         self.files.push((base, Source::new(name, text)));
-        Some(base)
+        Ok(base)
     }
 
     /// The index of the file that `span` is in.
     pub(crate) fn index_of(&self, span: Span) -> usize {
         self.files.partition_point(|&(base, _)| base <= span.start) - 1
+    }
+
+    /// The name of the file that `span` is in.
+    pub(crate) fn name(&self, span: Span) -> &'a str {
+        self.resolve(span).0.name()
     }
 
     pub(crate) fn names(&self) -> impl Iterator<Item = &'a str> {

@@ -159,6 +159,15 @@ pub(crate) enum Item {
     Attribute(Attribute),
 }
 
+impl Item {
+    pub(crate) fn routine(&mut self) -> Option<&mut Routine> {
+        match self {
+            Self::Function(routine) | Self::Macro(routine) => Some(routine),
+            _ => None,
+        }
+    }
+}
+
 /// A function or a macro.
 #[derive(Debug)]
 pub(crate) struct Routine {
@@ -174,6 +183,8 @@ pub(crate) struct Routine {
     pub(crate) all_statements: Run<Statement>,
     /// Every expression in it, at any depth.
     pub(crate) all_exprs: Run<Expr>,
+    /// Whether it is certain that no syntax error has cost it a statement or an attribute.
+    pub(crate) is_whole: bool,
 }
 
 #[derive(Debug)]

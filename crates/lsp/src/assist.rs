@@ -1,6 +1,6 @@
 //! Help while typing: hover, completion and signatures.
 
-use lasm_lang::analysis::{Completion, Description, Kind};
+use lasm_lang::internals::{Completion, Description, Kind};
 use lsp_types::{
     ActiveParameter, CompletionItem, CompletionItemKind, CompletionItemTextEdit, Contents, Documentation, Hover,
     MarkupContent, MarkupKind, ParameterInformation, ParameterInformationLabel, SignatureHelp, SignatureInformation,

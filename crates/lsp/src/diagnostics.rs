@@ -3,7 +3,7 @@
 use std::cell::LazyCell;
 
 use lasm_base::{Diagnostic, Diagnostics, Location, Span};
-use lasm_lang::analysis::Analysis;
+use lasm_lang::internals::Analysis;
 use lsp_types::{Code, DiagnosticRelatedInformation, DiagnosticSeverity, DiagnosticTag, Message, Range};
 
 use crate::workspace::{Document, Locator, Workspace};

@@ -1,4 +1,4 @@
-//! The bounds on what a client or a workspace can cost.
+//! The bounds on what a client or a workspace can cost. `docs/limits.md` lists them.
 
 /// The longest message from a client.
 pub(crate) const MAX_MESSAGE_BYTES: u64 = 1 << 30;

@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, HashMap};
 
 use lasm_lang::Files;
-use lasm_lang::analysis::{Analysis, Place};
+use lasm_lang::internals::{Analysis, Place};
 use lsp_types::{
     DocumentHighlight, DocumentHighlightKind, Location, Range, ReferenceParams, RenameParams,
     TextDocumentPositionParams, TextEdit, WorkspaceEdit,

@@ -46,7 +46,7 @@ pub(crate) struct Lines<'a> {
     units: Units,
     /// What the client counts before the text: a byte order mark that it did not take off.
     lead: u32,
-    /// The last offset that was converted, and its position. Going on from there keeps a long line linear.
+    /// The last place that was converted. Going on from there, either way, keeps a long line linear.
     last: Cell<(u32, Position)>,
 }
 
@@ -59,12 +59,18 @@ impl<'a> Lines<'a> {
     pub(crate) fn position(&self, offset: u32) -> Position {
         let offset = self.text.floor_char_boundary(offset as usize) as u32;
         let line = self.starts.partition_point(|&start| start <= offset) as u32 - 1;
-        let (from, before) = match self.last.get() {
-            (last, position) if position.line == line && last <= offset => (last, position.character),
-            _ => (self.starts[line as usize], if line == 0 { self.lead } else { 0 }),
+        let count = |from: u32, to: u32| self.units.count(&self.text[from as usize..to as usize]);
+        let (start, lead) = self.start_of(line);
+        let character = match self.last.get() {
+            (last, Position { line: same, character }) if same == line && last <= offset => {
+                character + count(last, offset)
+            }
+            (last, Position { line: same, character }) if same == line && last - offset < offset - start => {
+                character - count(offset, last)
+            }
+            _ => lead + count(start, offset),
         };
-        let position =
-            Position { line, character: before + self.units.count(&self.text[from as usize..offset as usize]) };
+        let position = Position { line, character };
         self.last.set((offset, position));
         position
     }
@@ -74,17 +80,51 @@ impl<'a> Lines<'a> {
     }
 
     pub(crate) fn offset(&self, position: Position) -> u32 {
-        let Some(&start) = self.starts.get(position.line as usize) else { return self.text.len() as u32 };
-        let mut counted = if position.line == 0 { self.lead } else { 0 };
-        let before = self.text[start as usize..].chars().take_while(|&character| {
-            counted = counted.saturating_add(self.units.of(character));
-            character != '\n' && counted <= position.character
-        });
-        start + before.map(char::len_utf8).sum::<usize>() as u32
+        if position.line as usize >= self.starts.len() {
+            return self.text.len() as u32;
+        }
+        let (mut offset, mut character) = match self.last.get() {
+            (last, reached) if reached.line == position.line && reached <= position => (last, reached.character),
+            _ => self.start_of(position.line),
+        };
+        for next in self.text[offset as usize..].chars() {
+            if next == '\n' || character + self.units.of(next) > position.character {
+                break;
+            }
+            offset += next.len_utf8() as u32;
+            character += self.units.of(next);
+        }
+        self.last.set((offset, Position { character, ..position }));
+        offset
+    }
+
+    /// The offset at which a line starts, and the character that the client counts there.
+    fn start_of(&self, line: u32) -> (u32, u32) {
+        (self.starts[line as usize], if line == 0 { self.lead } else { 0 })
     }
 
     pub(crate) fn span(&self, range: Range) -> Span {
         let (start, end) = (self.offset(range.start), self.offset(range.end));
         Span { start: start.min(end), end: start.max(end) }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_conversion_does_not_depend_on_the_one_before() {
+        let text = "aé😀b é\n😀😀 cd";
+        let fresh = || Lines::new(text.into(), Units::Utf16, "\u{FEFF}");
+        for before in 0..=text.len() as u32 {
+            for offset in 0..=text.len() as u32 {
+                let (lines, position) = (fresh(), fresh().position(offset));
+                lines.position(before);
+                assert_eq!(lines.position(offset), position);
+                lines.offset(fresh().position(before));
+                assert_eq!(lines.offset(position) as usize, text.floor_char_boundary(offset as usize));
+            }
+        }
     }
 }

@@ -1,7 +1,7 @@
 //! Colours by meaning. They cover every word, number, string and comment, so an editor needs no grammar.
 
 use lasm_base::Span;
-use lasm_lang::analysis::Kind;
+use lasm_lang::internals::Kind;
 use lsp_types::{
     Position, Range, SemanticToken, SemanticTokens, SemanticTokensLegend, SemanticTokensParams,
     SemanticTokensRangeParams,

@@ -16,7 +16,8 @@ impl Settings {
             Value::Null => None,
             given => {
                 let number = given.as_u64().and_then(|number| u32::try_from(number).ok());
-                Some(Version::new(number.ok_or("`targetVersion` must be the number of a bytecode version")?)?)
+                let number = number.ok_or("`targetVersion` must be the number of a bytecode version")?;
+                Some(Version::try_from(number).map_err(|unknown| unknown.to_string())?)
             }
         };
         let expression = |value: &Value| value.as_str().map_or_else(|| value.to_string(), str::to_owned);

@@ -1,7 +1,7 @@
 //! Lists of declarations: the outline of a file, and a search of the workspace.
 
 use lasm_lang::AssembleOptions;
-use lasm_lang::analysis::{Analysis, Declaration, Kind};
+use lasm_lang::internals::{Analysis, Declaration, Kind};
 use lsp_types::{
     BaseSymbolInformation, DocumentSymbol, DocumentSymbolParams, DocumentSymbolResponse, Location, SymbolInformation,
     SymbolKind, WorkspaceSymbolParams,

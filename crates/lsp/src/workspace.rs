@@ -6,7 +6,7 @@ use std::path::{Component, Path, PathBuf};
 use std::sync::Arc;
 
 use lasm_base::{Span, decode_text};
-use lasm_lang::analysis::Analysis;
+use lasm_lang::internals::Analysis;
 use lasm_lang::{AssembleOptions, Files};
 use lsp_types::{Location, Range, TextDocumentPositionParams, Uri};
 use walkdir::{DirEntry, WalkDir};
@@ -137,8 +137,8 @@ impl<'a> Workspace<'a> {
         };
         let walk = move |folder| WalkDir::new(folder).sort_by_file_name().into_iter().filter_entry(is_searched);
         let entries = self.client.folders.iter().flat_map(walk).take(MAX_WORKSPACE_ENTRIES).flatten();
-        let paths =
-            entries.map(DirEntry::into_path).filter(|path| path.extension().is_some_and(|found| found == "lasm"));
+        let is_lasm = |path: &PathBuf| path.extension().is_some_and(|found| found.eq_ignore_ascii_case("lasm"));
+        let paths = entries.map(DirEntry::into_path).filter(is_lasm);
         let closed = paths.filter_map(|path| {
             let name = path.to_str().filter(|name| self.open_document(name).is_none())?;
             Some((name.to_owned(), Cow::Owned(self.text_on_disk(name)?)))

@@ -7,12 +7,10 @@ use lasm_base::ReadError;
 
 use crate::code::{Instruction, Instructions};
 use crate::constant::Constant;
+use crate::limits::MAX_QUOTED_BYTES;
 use crate::observe::{Observer, Section, Value};
 use crate::read::read_observed;
 use crate::version::Version;
-
-/// How much of a string is quoted, in bytes.
-const MAX_QUOTED_BYTES: usize = 60;
 
 /// One field or instruction.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -38,7 +36,7 @@ pub struct Annotation<'a> {
 pub fn annotate(bytes: &[u8], visit: impl FnMut(&Annotation<'_>)) -> Result<(), ReadError> {
     let annotator = Annotator {
         visit,
-        version: bytes.first().and_then(|&number| Version::new(number.into()).ok()).unwrap_or(Version::NEWEST),
+        version: bytes.first().and_then(|&number| Version::try_from(u32::from(number)).ok()).unwrap_or(Version::NEWEST),
         function: None,
         section: Section::Headers,
         offset: 0,

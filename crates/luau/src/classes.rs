@@ -4,7 +4,8 @@ use std::collections::HashMap;
 
 use crate::code::Instruction;
 use crate::constant::Constant;
-use crate::model::{Chunk, Proto, StringRef};
+use crate::model::{Chunk, Proto};
+use crate::string::StringRef;
 use crate::version::Version;
 use crate::write::{ClassLayout, WriteError, write_as};
 

@@ -31,7 +31,7 @@ impl Instruction {
     /// The instruction that starts at word `pc`, unless `version` lacks its opcode or its AUX word is cut off.
     #[inline]
     pub fn decode(code: &[u32], pc: usize, version: Version) -> Option<Self> {
-        Instructions { code, pc, opcodes: Opcode::opcodes(version) }.next()?.1
+        Instructions::starting_at(code, pc, version).next()?.1
     }
 
     /// Adds the instruction's words to `code`.
@@ -55,7 +55,11 @@ impl Instruction {
         field.extract(self.bits())
     }
 
-    /// The instruction with `value`, which must be in [`Field::range`], in `field`.
+    /// The instruction with `value` in `field`.
+    ///
+    /// # Panics
+    ///
+    /// With debug assertions, if `value` is outside [`Field::range`]. Without them it is cut to fit.
     #[inline]
     #[must_use]
     pub fn with(self, field: Field, value: i64) -> Self {
@@ -96,17 +100,18 @@ impl Instruction {
 
     /// The word that this instruction can jump to if it stands at `pc`. For a fast call, that is the word after its
     /// `CALL`. In a damaged chunk it may be outside the code.
-    #[inline]
+    #[inline(always)]
     pub fn target(self, pc: usize) -> Option<i64> {
         let operand = self.op.jump_operand()?;
-        Some(pc as i64 + 1 + self.get(operand.field) + i64::from(operand.kind == OperandKind::AfterCall))
+        Some((pc as i64).wrapping_add(1 + self.get(operand.field) + i64::from(operand.kind == OperandKind::AfterCall)))
     }
 
     /// The instruction, standing at `pc`, with `target` as its [`target`](Self::target), if it reaches that far.
     #[inline]
     pub fn aimed_at(self, pc: usize, target: usize) -> Option<Self> {
         let operand = self.op.jump_operand()?;
-        let offset = target as i64 - pc as i64 - 1 - i64::from(operand.kind == OperandKind::AfterCall);
+        let distance = target.checked_signed_diff(pc)? as i64;
+        let offset = distance.checked_sub(1 + i64::from(operand.kind == OperandKind::AfterCall))?;
         operand.field.range().contains(&offset).then(|| self.with(operand.field, offset))
     }
 }
@@ -123,7 +128,12 @@ pub struct Instructions<'a> {
 impl<'a> Instructions<'a> {
     /// The instructions of `code`.
     pub fn new(code: &'a [u32], version: Version) -> Self {
-        Self { code, pc: 0, opcodes: Opcode::opcodes(version) }
+        Self::starting_at(code, 0, version)
+    }
+
+    #[inline]
+    pub(crate) fn starting_at(code: &'a [u32], pc: usize, version: Version) -> Self {
+        Self { code, pc, opcodes: Opcode::opcodes(version) }
     }
 }
 

@@ -2,8 +2,8 @@
 
 use std::hash::{Hash, Hasher};
 
-use crate::model::StringRef;
 use crate::operands::ConstantKind;
+use crate::string::StringRef;
 use crate::version::Version;
 
 /// A constant. Those made of others name them by their slot in the same function. Two constants are equal when

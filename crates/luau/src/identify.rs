@@ -2,8 +2,7 @@
 
 use lasm_base::{Encoding, ReadError};
 
-/// How much of the error in a version 0 chunk is shown, in characters.
-const MAX_ERROR_CHARS: usize = 500;
+use crate::limits::MAX_ERROR_CHARS;
 
 const SIGNATURES: &[(&[u8], &str)] = &[
     (b"\xCA\xFE\xBA\xBE", "a JVM class file"),

@@ -21,7 +21,7 @@ macro_rules! table {
 
             /// Calls `work` with `self` as a constant. Inlined, it gets a copy for each kind of instruction, in which
             /// all its questions to the table are answered while compiling. That leaves one branch to predict.
-            #[inline]
+            #[inline(always)]
             pub(crate) fn specialize<T>(self, work: impl FnOnce(Self) -> T) -> T {
                 match self {
                     $(Self::$op => work(Self::$op),)*

@@ -1,5 +1,7 @@
 //! Placing instructions: from jumps that name an instruction to jumps that count words.
 
+use std::fmt;
+
 use crate::code::Instruction;
 use crate::instructions::Opcode;
 use crate::operands::OperandKind;
@@ -36,6 +38,25 @@ pub struct LaidOut {
     pub starts: Vec<u32>,
 }
 
+/// Why code cannot be laid out: some jumps cannot be made to reach their targets.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct LayoutError(Vec<usize>);
+
+impl LayoutError {
+    /// The index of each of those jumps among the instructions that were pushed, in order.
+    pub fn jumps(&self) -> &[usize] {
+        &self.0
+    }
+}
+
+impl fmt::Display for LayoutError {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "the instructions {:?} cannot reach their targets", self.0)
+    }
+}
+
+impl std::error::Error for LayoutError {}
+
 #[derive(Clone, Debug)]
 struct Jump {
     instruction: Instruction,
@@ -46,6 +67,10 @@ struct Jump {
 
 impl CodeBuilder {
     /// A builder with room for so many instructions.
+    ///
+    /// # Panics
+    ///
+    /// As [`Vec::with_capacity`] does, if no memory could hold that many.
     pub fn with_capacity(instructions: usize) -> Self {
         Self {
             words: Vec::with_capacity(2 * instructions),
@@ -73,9 +98,27 @@ impl CodeBuilder {
         self.push(instruction);
     }
 
-    /// Lays the code out, or gives the indices of the jumps that cannot be made to reach.
-    pub fn finish(mut self) -> Result<LaidOut, Vec<usize>> {
+    /// Lays the code out. Only a fast call too far from its `CALL`, a jump beyond what `JUMPX` reaches, or one to no
+    /// instruction makes that fail.
+    pub fn finish(mut self) -> Result<LaidOut, LayoutError> {
         self.starts.push(self.words.len() as u32);
+        let starts = self.widen();
+        let mut code = Vec::with_capacity(starts[starts.len() - 1] as usize);
+        let (mut copied, mut too_far) = (0, Vec::new());
+        for jump in &self.jumps {
+            code.extend(&self.words[copied..self.starts[jump.index] as usize]);
+            copied = self.starts[jump.index + 1] as usize;
+            if starts.get(jump.target).and_then(|&target| jump.write(&mut code, target as usize)).is_none() {
+                too_far.push(jump.index);
+                code.resize(starts[jump.index + 1] as usize, 0);
+            }
+        }
+        code.extend(&self.words[copied..]);
+        if too_far.is_empty() { Ok(LaidOut { code, starts }) } else { Err(LayoutError(too_far)) }
+    }
+
+    /// Decides which jumps are wide, and gives the start of each instruction then.
+    fn widen(&mut self) -> Vec<u32> {
         let mut starts = self.starts.clone();
         for round in 0.. {
             let growth = if round < MAX_EXACT_ROUNDS { 1 } else { MAX_GROWTH };
@@ -91,19 +134,7 @@ impl CodeBuilder {
                 break;
             }
         }
-
-        let mut code = Vec::with_capacity(starts[starts.len() - 1] as usize);
-        let (mut copied, mut too_far) = (0, Vec::new());
-        for jump in &self.jumps {
-            code.extend(&self.words[copied..self.starts[jump.index] as usize]);
-            copied = self.starts[jump.index + 1] as usize;
-            if starts.get(jump.target).and_then(|&target| jump.write(&mut code, target as usize)).is_none() {
-                too_far.push(jump.index);
-                code.resize(starts[jump.index + 1] as usize, 0);
-            }
-        }
-        code.extend(&self.words[copied..]);
-        if too_far.is_empty() { Ok(LaidOut { code, starts }) } else { Err(too_far) }
+        starts
     }
 
     /// Moves each start past the words that the wide jumps before it add.
@@ -191,6 +222,6 @@ mod tests {
         let mut builder = CodeBuilder::default();
         builder.push_jump(Instruction::new(Opcode::FastCall), 300);
         (0..300).for_each(|_| builder.push(Instruction::new(Opcode::Nop)));
-        assert_eq!(builder.finish().unwrap_err(), [0]);
+        assert_eq!(builder.finish().unwrap_err().jumps(), [0]);
     }
 }

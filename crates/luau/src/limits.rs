@@ -11,3 +11,9 @@ pub(crate) const MAX_CAUSE_SEARCH_WORDS: usize = 1 << 22;
 
 /// The most instructions that converting one chunk may add.
 pub(crate) const MAX_ADDED_INSTRUCTIONS: usize = 1 << 24;
+
+/// How much of a name or a string is quoted in a message or an annotation.
+pub(crate) const MAX_QUOTED_BYTES: usize = 80;
+
+/// How much of the compile error in a version 0 chunk is shown.
+pub(crate) const MAX_ERROR_CHARS: usize = 500;

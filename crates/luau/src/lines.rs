@@ -41,14 +41,6 @@ impl Lines {
         Some(Self { gap, offsets: lines.iter().enumerate().map(offset).collect::<Option<_>>()?, bases: bases.to_vec() })
     }
 
-    /// Whether these are the blocks that [`new`](Self::new) chooses.
-    pub fn has_usual_blocks(&self) -> bool {
-        match self.bases[..] {
-            [base] if self.gap == WIDEST_GAP && base.checked_add(u8::MAX.into()).is_some() => self.offsets.contains(&0),
-            _ => Self::new(&self.iter().collect::<Vec<_>>()) == *self,
-        }
-    }
-
     pub(crate) fn block_count(words: usize, gap: u8) -> usize {
         words.checked_sub(1).map_or(0, |last| block_of(last, gap) + 1)
     }
@@ -72,6 +64,14 @@ impl Lines {
     /// The base line of each block.
     pub fn bases(&self) -> &[i32] {
         &self.bases
+    }
+}
+
+/// Whether `lines` are in the blocks that [`Lines::new`] chooses.
+pub fn has_usual_blocks(lines: &Lines) -> bool {
+    match lines.bases[..] {
+        [base] if lines.gap == WIDEST_GAP && base.checked_add(u8::MAX.into()).is_some() => lines.offsets.contains(&0),
+        _ => Lines::new(&lines.iter().collect::<Vec<_>>()) == *lines,
     }
 }
 

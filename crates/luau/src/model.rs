@@ -1,8 +1,12 @@
 //! A chunk as data. Nothing here is checked: an index may be out of range, just as it may in a file.
 
+use std::ops::Range;
+
 use crate::code::Instructions;
 use crate::constant::Constant;
+use crate::limits::MAX_QUOTED_BYTES;
 use crate::lines::Lines;
+use crate::string::StringRef;
 use crate::types::Types;
 use crate::version::Version;
 
@@ -51,10 +55,9 @@ impl Chunk {
 
     /// A function as messages name it: ``function 3 (`name`)``, `function 3 (main)` or `function 3`.
     pub fn describe_function(&self, index: usize) -> String {
-        const MAX_NAME_BYTES: usize = 80;
         match self.protos.get(index).and_then(|proto| self.string(proto.name)) {
             Some(name) => {
-                let name = String::from_utf8_lossy(&name[..name.len().min(MAX_NAME_BYTES)]);
+                let name = String::from_utf8_lossy(&name[..name.len().min(MAX_QUOTED_BYTES)]);
                 format!("function {index} (`{}`)", name.escape_debug())
             }
             None if index == self.main as usize => format!("function {index} (main)"),
@@ -149,34 +152,21 @@ impl Proto {
     }
 }
 
-/// A slot of the string table plus one; 0 is no string.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
-pub struct StringRef(pub u32);
-
-impl StringRef {
-    /// No string.
-    pub const NONE: Self = Self(0);
-
-    /// The reference to this slot.
-    #[inline]
-    pub fn to_slot(slot: usize) -> Self {
-        Self(slot as u32 + 1)
-    }
-
-    /// The slot referred to.
-    #[inline]
-    pub fn slot(self) -> Option<usize> {
-        (self.0 as usize).checked_sub(1)
-    }
-}
-
 /// The name of a userdata type.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct UserdataName {
     /// The argument of [`Type::userdata`](crate::Type::userdata) that it names; below 255.
     pub index: u8,
     /// The name.
     pub name: StringRef,
+}
+
+impl UserdataName {
+    /// Gives the userdata type with this index a name.
+    pub fn new(index: u8, name: StringRef) -> Self {
+        Self { index, name }
+    }
 }
 
 /// Names for a debugger.
@@ -191,6 +181,7 @@ pub struct DebugInfo {
 
 /// A local variable.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct Local {
     /// Its name.
     pub name: StringRef,
@@ -200,6 +191,13 @@ pub struct Local {
     pub start: u32,
     /// The word after its scope.
     pub end: u32,
+}
+
+impl Local {
+    /// A variable that is in `register` during these words of code.
+    pub fn new(name: StringRef, register: u8, scope: Range<u32>) -> Self {
+        Self { name, register, start: scope.start, end: scope.end }
+    }
 }
 
 /// A place where the VM notes what happens at run time.
@@ -218,9 +216,17 @@ impl FeedbackSlot {
 /// Bytes that the VM reads as a field's value, but that no compiler would write: a padded number, or a truth other
 /// than 1. The writer uses them only while they still stand for the field's value, so a stale one does no harm.
 #[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct Spelling {
     /// Which field, counting from 0 those that have more than one spelling. A list is in the order of its fields.
     pub field: u32,
     /// The bytes.
     pub bytes: Vec<u8>,
+}
+
+impl Spelling {
+    /// Spells this field as `bytes`.
+    pub fn new(field: u32, bytes: Vec<u8>) -> Self {
+        Self { field, bytes }
+    }
 }

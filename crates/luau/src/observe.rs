@@ -1,7 +1,7 @@
 //! Watching the reader at work. Sizes, offsets and the annotated dump all come from the one reader this way.
 
 use crate::constant::Import;
-use crate::model::StringRef;
+use crate::string::StringRef;
 
 /// What a chunk spends a byte on.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

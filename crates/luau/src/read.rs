@@ -7,8 +7,9 @@ use lasm_base::{ByteReader, ReadError};
 use crate::constant::{Class, Constant, Import};
 use crate::identify::explain;
 use crate::lines::Lines;
-use crate::model::{Chunk, DebugInfo, FeedbackSlot, Local, Proto, Spelling, StringRef, UserdataName};
+use crate::model::{Chunk, DebugInfo, FeedbackSlot, Local, Proto, Spelling, UserdataName};
 use crate::observe::{Observer, Section, Value};
+use crate::string::StringRef;
 use crate::types::{Type, TypeInfo, TypedRange, Types};
 use crate::version::Version;
 use crate::wire::Scalar;
@@ -104,7 +105,7 @@ impl<'a, O: Observer<'a>> Reader<'a, O> {
 
     fn version(&mut self) -> Result<Version> {
         let number = self.byte("the version")?;
-        Version::new(number.into()).map_err(|reason| ReadError::new(0, reason))
+        Version::try_from(u32::from(number)).map_err(|unknown| ReadError::new(0, unknown.to_string()))
     }
 
     fn sized_proto(&mut self, chunk: &Chunk) -> Result<Proto> {

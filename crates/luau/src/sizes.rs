@@ -15,13 +15,14 @@ use crate::read::read_observed;
 /// assert_eq!(sizes.section(Section::Strings), 4);
 /// ```
 pub fn measure(bytes: &[u8]) -> Result<(Chunk, Sizes), ReadError> {
-    let mut meter = Meter { sizes: Sizes::default(), section: Section::Headers, in_function: false, offset: 0 };
+    let sizes = Sizes { sections: [0; _], functions: Vec::new() };
+    let mut meter = Meter { sizes, section: Section::Headers, in_function: false, offset: 0 };
     let chunk = read_observed(bytes, &mut meter)?;
     Ok((chunk, meter.sizes))
 }
 
 /// The measures of a chunk, in bytes.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Sizes {
     sections: [usize; Section::ALL.len()],
     functions: Vec<FunctionSizes>,
@@ -40,7 +41,7 @@ impl Sizes {
 }
 
 /// The place and the measures of one function, in bytes.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub struct FunctionSizes {
     offset: usize,
     code_offset: usize,
@@ -55,7 +56,7 @@ impl FunctionSizes {
 
     /// The offset in the chunk of the word at `pc` of its code.
     pub fn word_offset(&self, pc: usize) -> usize {
-        self.code_offset + pc * size_of::<u32>()
+        self.code_offset.saturating_add(pc.saturating_mul(size_of::<u32>()))
     }
 
     /// Its whole size.
@@ -79,7 +80,11 @@ struct Meter {
 impl Observer<'_> for &mut Meter {
     fn function(&mut self, index: Option<usize>) {
         self.in_function = index.is_some();
-        self.sizes.functions.extend(index.map(|_| FunctionSizes { offset: self.offset, ..FunctionSizes::default() }));
+        self.sizes.functions.extend(index.map(|_| FunctionSizes {
+            offset: self.offset,
+            code_offset: 0,
+            sections: [0; _],
+        }));
     }
 
     fn section(&mut self, section: Section) {

@@ -2,7 +2,8 @@
 
 use std::collections::HashMap;
 
-use crate::model::{Chunk, StringRef};
+use crate::model::Chunk;
+use crate::string::StringRef;
 
 /// What [`strip`] leaves in. By default, nothing.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]

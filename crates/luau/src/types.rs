@@ -1,5 +1,7 @@
 //! Type information: hints for the native code generator, which the interpreter ignores.
 
+use std::ops::Range;
+
 /// A type, as the byte that stands for it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Type(pub u8);
@@ -113,6 +115,7 @@ impl TypeInfo {
 
 /// The type of a register over a stretch of code.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct TypedRange {
     /// The type.
     pub ty: Type,
@@ -122,4 +125,11 @@ pub struct TypedRange {
     pub start: u32,
     /// The word after the last. A chunk stores the length, which wraps at 32 bits.
     pub end: u32,
+}
+
+impl TypedRange {
+    /// Says that `register` has the type `ty` during these words of code.
+    pub fn new(ty: Type, register: u8, words: Range<u32>) -> Self {
+        Self { ty, register, start: words.start, end: words.end }
+    }
 }

@@ -2,7 +2,17 @@
 
 use std::fmt;
 
+/// The number that Luau gives to formats still in development.
+const UNSTABLE: u32 = 100;
+
 /// A bytecode version that this library knows.
+///
+/// ```
+/// use lasm_luau::Version;
+///
+/// assert_eq!(Version::try_from(6), Ok(Version::V6));
+/// assert!(Version::try_from(100).unwrap_err().to_string().contains("unstable format"));
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Version(u8);
 
@@ -38,21 +48,9 @@ impl Version {
     /// The newest version known. A later release of this library may raise it.
     pub const NEWEST: Self = Self::V14;
 
-    /// The number that Luau gives to formats still in development.
-    const UNSTABLE: u32 = 100;
-
-    /// The version with this number, or why there is none.
+    #[doc(hidden)]
     pub fn new(number: u32) -> Result<Self, String> {
-        let newest = Self::NEWEST;
-        match u8::try_from(number) {
-            Ok(number) if (1..=newest.0).contains(&number) => Ok(Self(number)),
-            _ if number == Self::UNSTABLE => Err(format!(
-                "bytecode version 100 is Luau's unstable format, which changes between releases; \
-                 lasm knows versions 1 to {newest}"
-            )),
-            Ok(0) => Err(format!("there is no bytecode version 0; lasm knows versions 1 to {newest}")),
-            _ => Err(format!("bytecode version {number} is newer than lasm knows, which is versions 1 to {newest}")),
-        }
+        Self::try_from(number).map_err(|unknown| unknown.to_string())
     }
 
     /// Every version, oldest first.
@@ -117,3 +115,31 @@ impl fmt::Display for Version {
         self.0.fmt(f)
     }
 }
+
+impl TryFrom<u32> for Version {
+    type Error = UnknownVersion;
+
+    fn try_from(number: u32) -> Result<Self, UnknownVersion> {
+        Self::all().find(|version| u32::from(version.0) == number).ok_or(UnknownVersion(number))
+    }
+}
+
+/// A number that is not that of any [`Version`].
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct UnknownVersion(u32);
+
+impl fmt::Display for UnknownVersion {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self.0 {
+            0 => write!(f, "there is no bytecode version 0; lasm knows"),
+            UNSTABLE => write!(
+                f,
+                "bytecode version {UNSTABLE} is Luau's unstable format, which changes between releases; lasm knows"
+            ),
+            number => write!(f, "bytecode version {number} is newer than lasm knows, which is"),
+        }?;
+        write!(f, " versions 1 to {}", Version::NEWEST)
+    }
+}
+
+impl std::error::Error for UnknownVersion {}

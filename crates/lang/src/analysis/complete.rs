@@ -2,13 +2,13 @@
 
 use foldhash::HashSet;
 use lasm_base::Span;
-use lasm_luau::{ConstantKind, Opcode, OperandKind, Type, builtin_paths};
+use lasm_luau::{ConstantKind, OperandKind, Type, builtin_paths};
 
 use super::describe::{self, Description};
 use super::index::{Analysis, Definition, Kind, touches};
 use super::site::Site;
 use crate::attributes::{ATTRIBUTES, Attr, Place};
-use crate::conventions::{LAST_REGISTER, PROTECTORS, WORD, special_words};
+use crate::conventions::{DECLARATION_KEYWORDS, LAST_REGISTER, PROTECTORS, mnemonics, special_words};
 use crate::expand::{FORMS, LASM_TYPES};
 use crate::lex::{Keyword, TokenKind, numbered};
 use crate::report::warning_codes;
@@ -89,7 +89,7 @@ impl Offer<'_> {
             // Their last character also asks an editor for completions.
             (_, Some(T::String | T::Ellipsis)) if site.word.start == site.word.end => {}
             (None, _) if in_routine => self.statements(),
-            (None, _) => self.words(Kind::Keyword, ["function", "macro", "let", "const", "string", "extern", "define"]),
+            (None, _) => self.words(Kind::Keyword, DECLARATION_KEYWORDS),
             (_, Some(T::Dot)) => self.import_members(site),
             (Some(T::Keyword(K::Let | K::Macro | K::Define)), Some(T::Colon)) => self.words(Kind::Type, LASM_TYPES),
             (_, Some(T::Colon)) => self.words(Kind::Type, Type::builtins().map(|(name, _)| name)),
@@ -108,7 +108,7 @@ impl Offer<'_> {
 
     fn statements(&mut self) {
         self.names(|definition| definition.kind == Kind::Macro);
-        for name in Opcode::ALL.iter().map(|op| op.name()).chain([WORD]) {
+        for name in mnemonics() {
             self.add(name, Kind::Instruction, || describe::instruction(name).unwrap_or_default());
         }
         self.words(Kind::Keyword, ["let", "const", "if", "elseif", "else", "for", "do", "end"]);
@@ -190,7 +190,7 @@ impl Offer<'_> {
 
     fn attributes(&mut self, places: &[Place]) {
         for row in ATTRIBUTES.iter().filter(|row| row.places.iter().any(|place| places.contains(place))) {
-            self.add(row.name, Kind::Attribute, || describe::attribute(row));
+            self.add(row.name, Kind::Attribute, || describe::attribute(row.name).unwrap_or_default());
         }
     }
 

@@ -3,13 +3,11 @@
 use lasm_luau::{Access, Opcode, Operand, OperandKind, Version};
 
 use super::index::{Analysis, Definition, Kind};
-use crate::attributes::{Place, Row};
+use crate::attributes::{ATTRIBUTES, Place};
 use crate::conventions::{WORD, special_words};
 use crate::expand::FORMS;
 use crate::lex::{Token, TokenKind};
-
-/// How much of a declaration is quoted.
-const MAX_QUOTED_BYTES: usize = 400;
+use crate::limits::MAX_HOVER_CODE_BYTES;
 
 /// What there is to say about something.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -65,11 +63,12 @@ pub(super) fn operand(operand: &Operand) -> String {
     if operand.default.is_some() { what + " (optional)" } else { what }
 }
 
-pub(super) fn attribute(row: &Row) -> Description {
+pub(super) fn attribute(name: &str) -> Option<Description> {
+    let row = ATTRIBUTES.iter().find(|row| row.name == name)?;
     let opener = if row.places == [Place::Chunk] { "@![" } else { "@[" };
     let places: Vec<_> = row.places.iter().map(|place| place.describe()).collect();
     let markdown = format!("{}\n\nIt stands {}.", row.description, places.join(", or "));
-    Description { code: format!("{opener}{}{}]", row.name, row.usage), markdown }
+    Some(Description { code: format!("{opener}{name}{}]", row.usage), markdown })
 }
 
 pub(super) fn form(name: &str) -> Option<Description> {
@@ -79,7 +78,7 @@ pub(super) fn form(name: &str) -> Option<Description> {
 
 /// `code`, cut short if it is long.
 pub(super) fn quoted(code: &str) -> String {
-    let kept = &code[..code.floor_char_boundary(MAX_QUOTED_BYTES)];
+    let kept = &code[..code.floor_char_boundary(MAX_HOVER_CODE_BYTES)];
     if kept.len() < code.len() { format!("{kept}…") } else { kept.to_owned() }
 }
 
@@ -88,8 +87,8 @@ impl Analysis {
     pub(super) fn describe(&self, definition: &Definition) -> Description {
         let code = quoted(self.text(definition.heading));
         if definition.kind == Kind::Parameter {
-            let owner = definition.owner.map_or("", |owner| self.text(self.definitions[owner].name));
-            return Description { code, markdown: format!("A parameter of `{owner}`.") };
+            let owner = definition.owner.map(|owner| quoted(self.text(self.definitions[owner].name)));
+            return Description { code, markdown: format!("A parameter of `{}`.", owner.unwrap_or_default()) };
         }
         let mut comments = self.comments_above(definition);
         if comments.is_empty() {

@@ -8,8 +8,7 @@ use lasm_luau::{Opcode, Operand};
 use super::describe::{self, Description};
 use super::index::{Analysis, Kind, Mention, touches};
 use super::site::Site;
-use crate::attributes::Row;
-use crate::lower::assemble;
+use crate::lower::assemble_watched;
 use crate::options::AssembleOptions;
 use crate::probe::Probe;
 
@@ -44,7 +43,7 @@ impl Analysis {
         let site = self.site(self.in_source(offset)?);
         for &list in site.lists[1..].iter().rev().filter(|_| !site.is_heading()) {
             let Some(name) = site.name_before(list).map(|name| self.text(name)) else { continue };
-            let attribute = Row::named(name).filter(|_| site.is_attribute()).map(describe::attribute);
+            let attribute = describe::attribute(name).filter(|_| site.is_attribute());
             if let Some(description) = attribute.or_else(|| describe::form(name)) {
                 return Some(parenthesized(description, list.commas));
             }
@@ -84,7 +83,7 @@ impl Analysis {
         }
         match mention.kind {
             Kind::Instruction => describe::instruction(word),
-            Kind::Attribute => Row::named(word).map(describe::attribute),
+            Kind::Attribute => describe::attribute(word),
             Kind::Form => describe::form(word),
             Kind::Register | Kind::Flag | Kind::Import => {
                 let (op, operand) = self.operand_at(&self.site(mention.span.end))?;
@@ -98,9 +97,9 @@ impl Analysis {
     /// The values that the name or expression at `span` takes while assembling, if it is ever reached.
     fn values_comment(&self, span: Span, options: &AssembleOptions<'_>) -> Option<String> {
         let probe = Probe::new(span);
-        let options = AssembleOptions { probe: Some(&probe), verify: false, ..options.clone() };
+        let options = AssembleOptions { verify: false, ..options.clone() };
         // The assembler goes on after a mistake, so there are values whether or not it succeeds.
-        let _ = assemble(&self.files[0].name, &self.files[0].text, &options);
+        let _ = assemble_watched(&self.files[0].name, self.files[0].text.as_bytes(), &options, Some(&probe));
         let seen = probe.take();
         let more = if seen.is_partial { ", …" } else { "" };
         (!seen.values.is_empty()).then(|| format!("-- {}{more}", seen.values.join(", ")))

@@ -5,7 +5,7 @@
 //! source itself.
 //!
 //! ```
-//! use lasm_lang::analysis::Analysis;
+//! use lasm_lang::internals::Analysis;
 //!
 //! let source = "let SIZE = 1 << 4; function main() LOADN R0, SIZE; RETURN R0, 1; end";
 //! let options = lasm_lang::AssembleOptions::default();

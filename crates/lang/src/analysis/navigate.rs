@@ -4,6 +4,7 @@ use lasm_base::Span;
 
 use super::index::{Analysis, Definition, Kind, Mention, Place, touches};
 use crate::lex::TokenKind;
+use crate::limits::MAX_DETAIL_BYTES;
 
 /// One occurrence of a name.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -88,7 +89,6 @@ impl Analysis {
     }
 
     fn outlined(&self, definition: &Definition) -> Declaration {
-        const MAX_DETAIL_BYTES: usize = 80;
         let rest = self.text(Span { start: definition.name.end, ..definition.heading });
         let words: Vec<_> = rest[..rest.floor_char_boundary(MAX_DETAIL_BYTES)].split_whitespace().collect();
         let detail = words.join(" ").trim_end_matches([';', ':']).to_owned();

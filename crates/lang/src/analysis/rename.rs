@@ -68,6 +68,7 @@ fn is_free_name(text: &str) -> bool {
 /// The files of an analysis as they would be after a renaming.
 struct Renamed<'a> {
     analysis: &'a Analysis,
+    /// In the order of the files and of their text.
     places: &'a [Place],
     new_name: &'a str,
     files: Option<&'a dyn Files>,
@@ -77,7 +78,8 @@ impl Renamed<'_> {
     fn text(&self, file: usize) -> String {
         let old = &self.analysis.files[file].text;
         let (mut new, mut copied) = (String::new(), 0);
-        for place in self.places.iter().filter(|place| place.file == file) {
+        let first = self.places.partition_point(|place| place.file < file);
+        for place in self.places[first..].iter().take_while(|place| place.file == file) {
             new.extend([&old[copied..place.span.start as usize], self.new_name]);
             copied = place.span.end as usize;
         }

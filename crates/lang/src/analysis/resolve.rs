@@ -6,7 +6,7 @@ use lasm_base::Span;
 use lasm_luau::{Opcode, OperandKind};
 
 use super::index::{Analysis, Definition, File, Kind, Mention};
-use crate::attributes::{Attr, Row};
+use crate::attributes::Attr;
 use crate::conventions::{WORD, special_words};
 use crate::expand::{Scopes, Want};
 use crate::lex::{Lexer, Token, TokenKind, numbered};
@@ -241,7 +241,7 @@ impl<'p> Resolver<'p> {
 
     fn attribute(&mut self, attribute: &Attribute) {
         self.mention(self.leading(attribute.name, attribute.span).span, Kind::Attribute);
-        let attr = Row::named(self.symbols.name(attribute.name)).map(|row| row.attr);
+        let attr = attribute.name.attribute().map(|row| row.attr);
         self.out.has_marked_main |= attr == Some(Attr::Main);
         for (index, argument) in self.syntax[attribute.arguments].iter().enumerate() {
             self.expr(argument, attr.map_or(Want::Anything, |attr| argument_want(attr, index)));
@@ -307,7 +307,7 @@ impl<'p> Resolver<'p> {
 
     fn name(&mut self, expr: &Expr, want: Want) -> Option<usize> {
         let span = self.word_in(expr.span);
-        let local = |symbol, want| self.scopes.find_by(symbol, want, |id| self.out.definitions[id].is_label);
+        let local = |symbol, want| self.scopes.find(symbol, want);
         let found = match expr.kind {
             ExprKind::Name(symbol) => (local(symbol, want))
                 .or_else(|| self.globals.get(&symbol).copied())
@@ -346,7 +346,7 @@ impl<'p> Resolver<'p> {
     /// Binds a name that may not be bound twice above `height`. If it is, the second refers to the first.
     fn bind_once(&mut self, name: Name, definition: Definition, scope: Span, height: usize) {
         let is_second = self.scopes.is_bound_above(name.symbol, height) && !self.is_blank(name);
-        match self.scopes.find_by(name.symbol, Want::Anything, |_| None).filter(|_| is_second) {
+        match self.scopes.find(name.symbol, Want::Anything).filter(|_| is_second) {
             Some(first) => self.refer(name.span, first),
             None => self.bind(name, definition, scope),
         }
@@ -354,7 +354,7 @@ impl<'p> Resolver<'p> {
 
     fn bind(&mut self, name: Name, definition: Definition, scope: Span) {
         let id = self.add(Definition { scope: Some(scope), owner: self.owner, ..definition });
-        self.scopes.bind(name.symbol, id);
+        self.scopes.bind(name.symbol, id, self.out.definitions[id].is_label);
         self.refer(name.span, id);
     }
 

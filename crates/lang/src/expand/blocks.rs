@@ -3,11 +3,12 @@
 use lasm_base::Span;
 use lasm_luau::Opcode;
 
-use super::{Expander, Label, Outcome, Value};
-use crate::conventions::WORD;
-use crate::lex::numbered;
+use super::frame::{Frame, FrameKind};
+use super::{Expander, Label, Value};
+use crate::conventions::{WORD, mnemonic_like, mnemonics};
+use crate::lex::{Keyword, numbered};
 use crate::limits::{MAX_MACRO_DEPTH, cost};
-use crate::report::{Expansion, Problem};
+use crate::report::{Outcome, Problem, Reported};
 use crate::syntax::{Attribute, Expr, For, If, Name, Routine, Run, Statement, StatementKind, Symbol};
 
 /// What is left of a statement once names, macros and loops are dealt with.
@@ -16,23 +17,6 @@ pub(crate) enum Step<'s> {
     Word { operands: &'s [Expr], span: Span },
     Label(Label),
     Attribute(Attribute),
-}
-
-/// A block being walked.
-pub(super) struct Frame<'s> {
-    rest: std::slice::Iter<'s, Statement>,
-    /// The label that its next label statement places.
-    next_label: u32,
-    /// The height of the scopes before it, and before its parameters or its loop variable.
-    height: usize,
-    kind: FrameKind<'s>,
-}
-
-#[derive(Clone, Copy)]
-enum FrameKind<'s> {
-    Plain,
-    Round { of: &'s For, value: f64, last: f64, step: f64 },
-    Macro { caller: Expansion, callers_floor: usize },
 }
 
 impl<'s> Expander<'s> {
@@ -45,7 +29,16 @@ impl<'s> Expander<'s> {
                 self.bind(parameter.name, Ok(Value::Register(register)));
             }
         }
+        self.doubt(routine);
         self.enter(routine.body, 0, FrameKind::Plain);
+    }
+
+    /// Spoils the current function if the parser dropped a part of `routine`. Its code would look whole, and draw
+    /// findings that are not its own.
+    fn doubt(&mut self, routine: &Routine) {
+        if !routine.is_whole {
+            self.report.met_again(Reported);
+        }
     }
 
     /// Forgets what belonged to the function.
@@ -129,8 +122,11 @@ impl<'s> Expander<'s> {
             return problem.help("an instruction takes no `!`");
         }
         let macros = self.macros.keys().filter(|key| key.0 == self.unit).map(|key| self.symbols.name(key.1));
-        let mnemonics = Opcode::ALL.iter().map(|op| op.name()).filter(|_| !bang);
-        problem.suggesting(self.report.closest(text, macros.chain(mnemonics)))
+        let lower = text.to_ascii_lowercase();
+        // A file in the wrong case has a mistake on every line, so this much is looked for however many there are.
+        let in_another_case = mnemonic_like(text).or(Keyword::of(lower.as_bytes()).map(|_| &*lower));
+        let known = macros.chain(mnemonics().filter(|_| !bang));
+        problem.suggesting(in_another_case.filter(|_| !bang).or_else(|| self.report.closest(text, known)))
     }
 
     fn call_macro(&mut self, routine: &'s Routine, name: Name, arguments: &[Expr], span: Span) -> Outcome<()> {
@@ -158,6 +154,7 @@ impl<'s> Expander<'s> {
             .zip(&routine.parameters)
             .map(|(argument, parameter)| self.typed(argument, parameter.ty))
             .collect();
+        self.doubt(routine);
         let kind = FrameKind::Macro { caller: self.expansion, callers_floor: self.scopes.floor };
         let height = self.scopes.height();
         self.expansion = self.report.enter_macro(name.span, self.expansion);
@@ -201,14 +198,6 @@ impl<'s> Expander<'s> {
         }
     }
 
-    /// The limit of the innermost loop of the current macro or function.
-    pub(super) fn innermost_loop(&self) -> Option<Span> {
-        match self.frames.iter().rfind(|frame| !matches!(frame.kind, FrameKind::Plain))?.kind {
-            FrameKind::Round { of, .. } => Some(of.variable.span.to(of.last.span)),
-            _ => None,
-        }
-    }
-
     /// Starts on a block. Its labels are bound at once, so that a jump can go forward.
     fn enter(&mut self, block: Run<Statement>, height: usize, kind: FrameKind<'s>) {
         let statements = &self.syntax[block];
@@ -218,7 +207,7 @@ impl<'s> Expander<'s> {
             if self.scopes.is_bound_above(symbol, labels_height) {
                 self.label_declared_twice(symbol, statement.span, statements);
             }
-            self.scopes.bind(symbol, Some(Value::Label(Label(self.labels))));
+            self.scopes.bind(symbol, Some(Value::Label(Label(self.labels))), Some(true));
             self.labels += 1;
             self.spend(cost::ITEM);
         }
@@ -248,7 +237,8 @@ impl<'s> Expander<'s> {
 
     fn bind(&mut self, name: Name, value: Outcome<Value>) {
         if self.check_name(name).is_ok() {
-            self.scopes.bind(name.symbol, self.observe(name.span, value).ok());
+            let value = self.observe(name.span, value).ok();
+            self.scopes.bind(name.symbol, value, value.map(|value| matches!(value, Value::Label(_))));
         }
     }
 

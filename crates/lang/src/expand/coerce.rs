@@ -6,9 +6,9 @@ use lasm_base::Span;
 use lasm_luau::StringRef;
 
 use super::value::number_to_text;
-use super::{Expander, Outcome, Text, Value, Want};
+use super::{Expander, Text, Value, Want};
 use crate::conventions::LAST_REGISTER;
-use crate::report::{Lint, Problem};
+use crate::report::{Lint, Outcome, Problem};
 use crate::syntax::{Expr, ExprKind, TypeName};
 
 /// The types that a `let` or a macro's parameter can have.

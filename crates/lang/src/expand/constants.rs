@@ -3,11 +3,12 @@
 use lasm_base::Span;
 use lasm_luau::{Class, Constant, Import, Type, Version};
 
-use super::{Const, Expander, Outcome, Value};
+use super::expander::Const;
+use super::{Expander, Value};
 use crate::floats;
 use crate::lex::numbered;
 use crate::limits::cost;
-use crate::report::{Problem, Reported};
+use crate::report::{Outcome, Problem, Reported};
 use crate::slots::{Entry, Reach, Shape};
 use crate::syntax::{Binding, Run};
 
@@ -48,7 +49,9 @@ impl Expander<'_> {
             Value::Class { names, fields } => Shape::Composite(self.class_shape(names, fields as usize, span)?),
             Value::RawConstant(bytes) => {
                 self.charge(self.symbols[bytes].len() as u64 * cost::ITEM, span)?;
-                return lasm_luau::read_constant(&self.symbols[bytes]).map(Shape::Ready).map_err(|_| Reported);
+                return lasm_luau::internals::read_constant(&self.symbols[bytes])
+                    .map(Shape::Ready)
+                    .map_err(|_| Reported);
             }
             _ => return self.mismatch("a constant", value, span),
         };

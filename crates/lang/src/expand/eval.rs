@@ -2,12 +2,12 @@
 
 use lasm_base::Span;
 
-use super::{Expander, Outcome, Value, Want};
+use super::{Expander, Value, Want};
 use crate::conventions::LAST_REGISTER;
 use crate::lex::numbered;
 use crate::limits::cost;
-use crate::report::{Problem, Reported};
-use crate::syntax::{Expr, ExprKind, Name, Run, Symbol};
+use crate::report::{Outcome, Problem, Reported};
+use crate::syntax::{BinaryOp, Expr, ExprKind, Name, Run, Symbol};
 
 impl Expander<'_> {
     #[inline]
@@ -83,9 +83,12 @@ impl Expander<'_> {
             left = &syntax[inner];
         }
         let mut value = self.eval(left)?;
-        for (op, left_span, right) in next.into_iter().chain(outer.into_iter().rev()) {
+        let mut links = next.into_iter().chain(outer.into_iter().rev()).peekable();
+        while let Some((op, left_span, right)) = links.next() {
             self.charge(1, right.span)?;
-            value = self.binary(op, (value, left_span), right)?;
+            let joins = |&(next, ..): &(BinaryOp, Span, &Expr)| op == BinaryOp::Concat && next == op;
+            let more = std::iter::from_fn(|| links.next_if(joins)).map(|(.., operand)| operand);
+            value = self.binary(op, (value, left_span), right, more)?;
         }
         Ok(value)
     }
@@ -132,6 +135,7 @@ impl Expander<'_> {
 
     /// A name such as `R3`, which only a label can also have.
     fn numbered(&mut self, number: u32, kind: &str, value: fn(u8) -> Value, span: Span, want: Want) -> Outcome<Value> {
+        self.spend((span.range().len() / cost::BYTES_READ) as u64);
         if want == Want::Label
             && let Some(symbol) = self.symbols.find(self.report.sources.text(span).as_bytes())
             && let Some(Some(label)) = self.scopes.find(symbol, want)

@@ -2,10 +2,10 @@
 
 use lasm_base::Span;
 
-use super::{Expander, Outcome, Value};
+use super::{Expander, Value};
 use crate::floats;
 use crate::limits::cost;
-use crate::report::Problem;
+use crate::report::{Outcome, Problem};
 use crate::syntax::{Expr, ExprKind};
 
 /// The name of each, how it is written, and what it gives.
@@ -83,7 +83,7 @@ impl Expander<'_> {
             return self.whole_value(value, content.span, any_field, "a raw value").map(Value::Raw);
         };
         self.charge((self.symbols[text.symbol].len() / cost::BYTES_READ) as u64, content.span)?;
-        match lasm_luau::read_constant(&self.symbols[text.symbol]) {
+        match lasm_luau::internals::read_constant(&self.symbols[text.symbol]) {
             Ok(_) => Ok(Value::RawConstant(text.symbol)),
             Err(error) => self.fail(content.span, format!("these bytes are not a constant: {}", error.reason())),
         }

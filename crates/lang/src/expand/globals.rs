@@ -2,58 +2,14 @@
 
 use foldhash::{HashMap, HashSet};
 use lasm_base::{Diagnostic, Span};
-use lasm_luau::Chunk;
 
-use super::{Const, Expander, Outcome, Text, Value};
+use super::declared::{Definition, Function, Global, State, Supplier};
+use super::expander::Const;
+use super::{Expander, Text, Value};
 use crate::lex::numbered;
 use crate::options::{AssembleOptions, Link};
-use crate::report::{Problem, Reported};
-use crate::syntax::{Binding, Expr, Item, Name, Routine, StatementKind, Symbol, TypeName};
-
-/// A function that the program can name. Its id is its index among the expander's.
-#[derive(Clone, Copy)]
-pub(crate) struct Function<'s> {
-    pub(crate) supplier: Supplier<'s>,
-    /// Its name where it is declared.
-    pub(crate) span: Span,
-    /// Its slot, if its name pins one or an earlier pass found it.
-    pub(crate) slot: Option<u32>,
-    pinned: bool,
-}
-
-#[derive(Clone, Copy)]
-pub(crate) enum Supplier<'s> {
-    Source {
-        routine: &'s Routine,
-        unit: usize,
-    },
-    Chunk {
-        name: &'s str,
-        chunk: &'s Chunk,
-    },
-    /// An `extern` that nothing supplies.
-    Nobody,
-}
-
-pub(super) struct Global<'s> {
-    name: Name,
-    unit: usize,
-    state: State<'s>,
-}
-
-#[derive(Clone, Copy)]
-enum State<'s> {
-    Waiting(Definition<'s>),
-    Busy,
-    Done(Outcome<Value>),
-}
-
-#[derive(Clone, Copy)]
-enum Definition<'s> {
-    Let(&'s Expr, Option<TypeName>),
-    Const(&'s Binding),
-    String(&'s Expr, Option<u32>),
-}
+use crate::report::{Outcome, Problem, Reported};
+use crate::syntax::{Binding, Item, Name, Routine, StatementKind, Symbol};
 
 impl<'s> Expander<'s> {
     /// Declares every top-level name, and joins each `extern` to what supplies it.
@@ -63,8 +19,6 @@ impl<'s> Expander<'s> {
         definitions: &'s [Binding],
         options: &AssembleOptions<'s>,
     ) {
-        // What an earlier pass saw may rest on a guessed index.
-        self.probe = options.probe.inspect(|probe| drop(probe.take()));
         let mut externs = Vec::new();
         for (unit, items) in units.iter().enumerate() {
             self.unit = unit;
@@ -224,22 +178,23 @@ impl<'s> Expander<'s> {
     }
 
     fn link(&mut self, externs: &[usize], options: &AssembleOptions<'s>) {
-        let mut suppliers: HashMap<Symbol, Vec<(Value, String)>> =
+        let mut suppliers: HashMap<Symbol, Vec<(Value, &str)>> =
             externs.iter().map(|&index| (self.globals[index].name.symbol, Vec::new())).collect();
         for (id, function) in self.functions.iter().enumerate() {
             if let Supplier::Source { routine, .. } = function.supplier
                 && let Some(list) = suppliers.get_mut(&routine.name.symbol)
             {
-                list.push((Value::Function(id as u32), self.report.sources.place(function.span).file));
+                list.push((Value::Function(id as u32), self.report.sources.name(function.span)));
             }
         }
+        let by_symbol: HashMap<Symbol, Name> =
+            externs.iter().rev().map(|&index| self.globals[index].name).map(|name| (name.symbol, name)).collect();
         for link in &options.links {
             let Link::Chunk { symbol: wanted, name, chunk } = *link else { continue };
-            let symbol = self.symbols.find(wanted.as_bytes());
-            match externs.iter().map(|&index| self.globals[index].name).find(|name| Some(name.symbol) == symbol) {
+            match self.symbols.find(wanted.as_bytes()).and_then(|symbol| by_symbol.get(&symbol)) {
                 Some(declared) => {
                     let function = self.add_function(Supplier::Chunk { name, chunk }, declared.span, None);
-                    suppliers.entry(declared.symbol).or_default().push((function, name.to_owned()));
+                    suppliers.entry(declared.symbol).or_default().push((function, name));
                 }
                 None => {
                     let message = format!("`{name}` is linked as `{wanted}`, but there is no `extern {wanted};`");

@@ -2,11 +2,10 @@
 
 use lasm_base::Span;
 
-use super::{Expander, Outcome, Value};
+use super::{Expander, Value};
+use crate::limits::MAX_HOVER_VALUE_BYTES;
 use crate::print::literals;
-
-/// How much of a string, and about how much of a table, is spelled out.
-const MAX_SPELLED_BYTES: usize = 120;
+use crate::report::Outcome;
 
 impl Expander<'_> {
     /// Passes on the value of the name or expression at `span`.
@@ -32,8 +31,8 @@ impl Expander<'_> {
             Value::Integer(integer) => out.push_str(&format!("{integer}i")),
             Value::String(text) => {
                 let bytes = &self.symbols[text.symbol];
-                literals::string(out, &bytes[..bytes.len().min(MAX_SPELLED_BYTES)]);
-                out.extend((bytes.len() > MAX_SPELLED_BYTES).then_some('…'));
+                literals::string(out, &bytes[..bytes.len().min(MAX_HOVER_VALUE_BYTES)]);
+                out.extend((bytes.len() > MAX_HOVER_VALUE_BYTES).then_some('…'));
             }
             Value::Vector(components) | Value::DoubleVector(components) => {
                 out.push('[');
@@ -44,9 +43,9 @@ impl Expander<'_> {
             Value::Import(names) => {
                 out.push_str("_G");
                 for &name in self.values(names) {
-                    if let (Value::String(text), ..MAX_SPELLED_BYTES) = (self.plain(name), out.len()) {
+                    if let (Value::String(text), ..MAX_HOVER_VALUE_BYTES) = (self.plain(name), out.len()) {
                         let name = self.symbols.name(text.symbol).escape_debug();
-                        out.extend(std::iter::once('.').chain(name.take(MAX_SPELLED_BYTES)));
+                        out.extend(std::iter::once('.').chain(name.take(MAX_HOVER_VALUE_BYTES)));
                     }
                 }
             }
@@ -61,7 +60,7 @@ impl Expander<'_> {
         out.push('{');
         for (index, &[key, value]) in entries.as_chunks().0.iter().enumerate() {
             out.push_str(if index == 0 { "" } else { ", " });
-            if out.len() > MAX_SPELLED_BYTES {
+            if out.len() > MAX_HOVER_VALUE_BYTES {
                 out.push('…');
                 break;
             }

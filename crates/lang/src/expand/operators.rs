@@ -5,9 +5,10 @@ use std::cmp::Ordering;
 use lasm_base::Span;
 
 use super::value::number_to_text;
-use super::{Expander, Outcome, Value};
+use super::{Expander, Value};
 use crate::floats;
 use crate::limits::{MAX_STRING_BYTES, cost};
+use crate::report::Outcome;
 use crate::syntax::{Arithmetic, BinaryOp, Expr, Order, Run, UnaryOp};
 
 type Operand = (Value, Span);
@@ -49,7 +50,14 @@ impl Expander<'_> {
             .map_or(0, |(key, _)| key))
     }
 
-    pub(super) fn binary(&mut self, op: BinaryOp, left: Operand, right: &Expr) -> Outcome<Value> {
+    /// Applies `op`. The operands of any `..` that come straight after a first one are in `more`.
+    pub(super) fn binary<'e>(
+        &mut self,
+        op: BinaryOp,
+        left: Operand,
+        right: &'e Expr,
+        more: impl Iterator<Item = &'e Expr>,
+    ) -> Outcome<Value> {
         if matches!((op, self.is_true(left.0)), (BinaryOp::Or, true) | (BinaryOp::And, false)) {
             return Ok(left.0);
         }
@@ -58,7 +66,7 @@ impl Expander<'_> {
             BinaryOp::Or | BinaryOp::And => right.0,
             BinaryOp::Equal => Value::Boolean(self.equal(left, right)?),
             BinaryOp::NotEqual => Value::Boolean(!self.equal(left, right)?),
-            BinaryOp::Concat => self.concat(left, right)?,
+            BinaryOp::Concat => self.concat(left, right, more)?,
             BinaryOp::Order(order) => Value::Boolean(self.compare(left, right)?.is_some_and(|ordering| match order {
                 Order::Less => ordering.is_lt(),
                 Order::LessEqual => ordering.is_le(),
@@ -118,29 +126,42 @@ impl Expander<'_> {
         }
     }
 
-    fn concat(&mut self, left: Operand, right: Operand) -> Outcome<Value> {
-        let span = left.1.to(right.1);
-        let mut bytes = Vec::new();
-        for (value, value_span) in [left, right] {
-            match self.plain(value) {
-                Value::String(text) if bytes.len() + self.symbols[text.symbol].len() > MAX_STRING_BYTES => {
-                    return self
-                        .fail(span, format!("this string would be longer than the limit of {MAX_STRING_BYTES} bytes"));
-                }
-                Value::String(text) => {
-                    self.charge((self.symbols[text.symbol].len() / cost::BYTES_MADE) as u64, span)?;
-                    bytes.extend(&self.symbols[text.symbol]);
-                }
-                Value::Integer(integer) => bytes.extend(integer.to_string().bytes()),
-                Value::Number(_) | Value::Register(_) | Value::Upvalue(_) | Value::Function(_) => {
-                    bytes.extend(number_to_text(self.number(value, value_span)?).bytes());
-                }
-                _ => return self.mismatch("a string or a number", value, value_span),
-            }
+    /// Joins a whole run of `..` at once, so that each byte is copied once.
+    fn concat<'e>(&mut self, left: Operand, right: Operand, more: impl Iterator<Item = &'e Expr>) -> Outcome<Value> {
+        let (mut bytes, mut span) = (Vec::new(), left.1.to(right.1));
+        self.append(&mut bytes, left, span)?;
+        self.append(&mut bytes, right, span)?;
+        for next in more {
+            span = span.to(next.span);
+            let value = self.eval(next)?;
+            self.append(&mut bytes, (value, next.span), span)?;
         }
         self.charge(cost::NEW_STRING, span)?;
         bytes.shrink_to_fit();
         Ok(Value::string(self.symbols.intern(bytes)))
+    }
+
+    /// Adds a part to the string that the text at `whole` makes.
+    fn append(&mut self, bytes: &mut Vec<u8>, (value, span): Operand, whole: Span) -> Outcome<()> {
+        let digits;
+        let part = match self.plain(value) {
+            Value::String(text) => &self.symbols[text.symbol],
+            Value::Integer(integer) => {
+                digits = integer.to_string();
+                digits.as_bytes()
+            }
+            Value::Number(_) | Value::Register(_) | Value::Upvalue(_) | Value::Function(_) => {
+                digits = number_to_text(self.number(value, span)?);
+                digits.as_bytes()
+            }
+            _ => return self.mismatch("a string or a number", value, span),
+        };
+        let length = part.len();
+        if bytes.len() + length > MAX_STRING_BYTES {
+            return self.fail(whole, format!("this string would be longer than the limit of {MAX_STRING_BYTES} bytes"));
+        }
+        bytes.extend(part);
+        self.charge(cost::PART + (length / cost::BYTES_MADE) as u64, whole)
     }
 }
 

@@ -1,6 +1,5 @@
 //! The names that are bound inside a function.
 
-use super::value::Value;
 use crate::syntax::Symbol;
 
 /// What a name is looked up for. A label and a `let` can share a name, and the operand decides which is meant.
@@ -27,23 +26,17 @@ struct Binding<T> {
     value: T,
     /// The binding of the same name that this one hides.
     hidden: Option<u32>,
+    /// Of this one and all that it hides, the innermost that may be a label, and that may be another value.
+    label: Option<u32>,
+    other: Option<u32>,
 }
 
-/// A stack of bindings, with a chain through those of each name. The expander's values are `None` where working them
-/// out failed.
-pub(crate) struct Scopes<T = Option<Value>> {
+/// A stack of bindings, with a chain through those of each name.
+pub(crate) struct Scopes<T> {
     bindings: Vec<Binding<T>>,
     innermost: Vec<Option<u32>>,
     /// Bindings below this belong to the callers of the current macro, which cannot see them.
     pub(super) floor: usize,
-}
-
-impl Scopes {
-    /// The innermost binding of the wanted kind.
-    #[inline]
-    pub(super) fn find(&self, symbol: Symbol, want: Want) -> Option<Option<Value>> {
-        self.find_by(symbol, want, |value| value.map(|value| matches!(value, Value::Label(_))))
-    }
 }
 
 impl<T: Copy> Scopes<T> {
@@ -55,9 +48,14 @@ impl<T: Copy> Scopes<T> {
         self.bindings.len()
     }
 
-    pub(crate) fn bind(&mut self, symbol: Symbol, value: T) {
-        let hidden = self.innermost[symbol.0 as usize].replace(self.bindings.len() as u32);
-        self.bindings.push(Binding { symbol, value, hidden });
+    /// Binds a name. If `is_label` is not known, it serves for either kind.
+    pub(crate) fn bind(&mut self, symbol: Symbol, value: T, is_label: Option<bool>) {
+        let this = Some(self.bindings.len() as u32);
+        let hidden = std::mem::replace(&mut self.innermost[symbol.0 as usize], this);
+        let outer = hidden.map(|index| &self.bindings[index as usize]);
+        let label = if is_label == Some(false) { outer.and_then(|outer| outer.label) } else { this };
+        let other = if is_label == Some(true) { outer.and_then(|outer| outer.other) } else { this };
+        self.bindings.push(Binding { symbol, value, hidden, label, other });
     }
 
     pub(crate) fn unbind_to(&mut self, height: usize) {
@@ -71,19 +69,16 @@ impl<T: Copy> Scopes<T> {
         self.innermost[symbol.0 as usize].is_some_and(|index| index as usize >= height)
     }
 
-    /// The innermost binding of the wanted kind. One for which `is_label` has no answer is of either.
+    /// The innermost binding of the wanted kind.
     #[inline]
-    pub(crate) fn find_by(&self, symbol: Symbol, want: Want, is_label: impl Fn(T) -> Option<bool>) -> Option<T> {
-        let mut next = *self.innermost.get(symbol.0 as usize)?;
-        while let Some(binding) =
-            next.filter(|&index| index as usize >= self.floor).map(|index| &self.bindings[index as usize])
-        {
-            if want == Want::Anything || is_label(binding.value).is_none_or(|label| label == (want == Want::Label)) {
-                return Some(binding.value);
-            }
-            next = binding.hidden;
-        }
-        None
+    pub(crate) fn find(&self, symbol: Symbol, want: Want) -> Option<T> {
+        let innermost = (*self.innermost.get(symbol.0 as usize)?)?;
+        let index = match want {
+            Want::Anything => innermost,
+            Want::Label => self.bindings[innermost as usize].label?,
+            Want::NoLabel => self.bindings[innermost as usize].other?,
+        } as usize;
+        (index >= self.floor).then(|| self.bindings[index].value)
     }
 
     pub(super) fn visible(&self) -> impl Iterator<Item = Symbol> {

@@ -7,7 +7,7 @@ mod saving;
 mod spacing;
 mod writer;
 
-use lasm_base::{Diagnostic, Diagnostics, Span, decode_text};
+use lasm_base::{Diagnostics, Span, decode_text};
 
 use crate::attributes::Attr;
 use crate::lex::TokenKind;
@@ -29,7 +29,7 @@ pub fn format(name: &str, source: impl AsRef<[u8]>) -> Result<Vec<u8>, Diagnosti
     let source = source.as_ref();
     let text = decode_text(source)?;
     let mut sources = Sources::default();
-    let base = sources.add(name, &text).ok_or_else(|| Diagnostic::error("the file is too long"))?;
+    let base = sources.add(name, &text)?;
     let (mut syntax, mut symbols) = (Syntax::default(), Symbols::new());
     let parsed = parse_file(&text, base, &mut syntax, &mut symbols);
     if !parsed.problems.is_empty() {
@@ -39,16 +39,13 @@ pub fn format(name: &str, source: impl AsRef<[u8]>) -> Result<Vec<u8>, Diagnosti
         }
         return Err(report.finish());
     }
-    let prefixes = [Attr::Flip, Attr::AuxLine].map(|attr| symbols.find(attr.name().as_bytes()));
-    let mut layout = Layout { syntax: &syntax, prefixes, writer: Writer::new(&text) };
+    let mut layout = Layout { syntax: &syntax, writer: Writer::new(&text) };
     parsed.tree.iter().for_each(|item| layout.item(item));
     Ok(saving::save_like(source, layout.writer.finish()))
 }
 
 struct Layout<'a> {
     syntax: &'a Syntax,
-    /// The attributes that belong to one instruction, and so share its line.
-    prefixes: [Option<Symbol>; 2],
     writer: Writer<'a>,
 }
 
@@ -82,8 +79,7 @@ impl Layout<'_> {
         let mut has_prefix = false;
         for statement in &self.syntax[statements] {
             self.statement(depth + 1, statement, has_prefix);
-            has_prefix =
-                matches!(statement.kind, StatementKind::Attribute { name, .. } if self.prefixes.contains(&Some(name)));
+            has_prefix = matches!(statement.kind, StatementKind::Attribute { name, .. } if is_prefix(name));
         }
         self.writer.close_block(depth);
     }
@@ -140,4 +136,9 @@ impl Layout<'_> {
         self.writer.start_line(depth);
         self.writer.copy_through(last);
     }
+}
+
+/// Whether an attribute belongs to one instruction, and so shares its line.
+fn is_prefix(name: Symbol) -> bool {
+    name.attribute().is_some_and(|row| matches!(row.attr, Attr::Flip | Attr::AuxLine))
 }

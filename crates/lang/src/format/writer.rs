@@ -5,6 +5,7 @@ use lasm_base::Span;
 use super::align::Margin;
 use super::spacing::{Role, keeps_break, wants_space};
 use crate::lex::{Lexer, Token, TokenKind, is_space};
+use crate::limits::MAX_JOINED_LINE_BYTES;
 
 const INDENT: &str = "    ";
 
@@ -20,6 +21,8 @@ pub(super) struct Writer<'a> {
     copied: usize,
 
     out: String,
+    /// Where its current line starts, after the indentation.
+    line_start: usize,
     margin: Margin,
     /// The depth of the statement being copied, and that of its current line.
     depth: usize,
@@ -62,6 +65,7 @@ impl<'a> Writer<'a> {
             previous: (Role::Keyword, ""),
             copied: 0,
             out: String::with_capacity(text.len()),
+            line_start: 0,
             margin: Margin::default(),
             depth: 0,
             line_depth: 0,
@@ -190,8 +194,8 @@ impl<'a> Writer<'a> {
         self.copy_comments(inner);
 
         let breaks = line_breaks(&self.text[self.copied..self.next.span.start as usize]);
-        let after_comment = !self.comments.is_empty();
-        if start.is_some() || (breaks > 0 && (after_comment || keeps_break(self.previous.0, role))) {
+        let may_join = self.comments.is_empty() && self.out.len() - self.line_start < MAX_JOINED_LINE_BYTES;
+        if start.is_some() || (breaks > 0 && (!may_join || keeps_break(self.previous.0, role))) {
             self.break_line(breaks > 1 && !closes);
             self.indent(if closes { outer } else { inner });
         } else if self.is_spaced(role, token) {
@@ -252,6 +256,7 @@ impl<'a> Writer<'a> {
     fn indent(&mut self, depth: usize) {
         self.line_depth = depth;
         self.out.extend(std::iter::repeat_n(INDENT, depth));
+        self.line_start = self.out.len();
     }
 }
 

@@ -1,12 +1,12 @@
 //! Reading attributes: which one it is, and the kinds of argument that several share.
 
-use lasm_luau::{Spelling, StringRef, Type};
+use lasm_luau::{Spelling, StringRef};
 
-use crate::attributes::{ATTRIBUTES, Attr, Place, Row};
+use crate::attributes::{ATTRIBUTES, Attr, Place};
 use crate::expand::{Expander, Label, Text, Value, Want};
 use crate::limits::cost;
 use crate::report::{Outcome, Problem};
-use crate::syntax::{Attribute, Expr, Name, Symbol, TypeName};
+use crate::syntax::{Attribute, Expr};
 
 /// A name for a debugger. Its string takes a slot only when it is resolved, so that strings come in the compiler's order.
 #[derive(Clone, Copy)]
@@ -24,9 +24,6 @@ pub(super) enum Position {
     Word(u32),
 }
 
-/// The userdata types that the program names.
-pub(super) type UserdataTypes = Vec<(DebugName, u8)>;
-
 impl<'s> Expander<'s> {
     /// Which attribute this is, if it may stand at `place` with as many arguments as it has.
     #[inline]
@@ -43,7 +40,7 @@ impl<'s> Expander<'s> {
 
     pub(super) fn misused(&self, attribute: &Attribute, place: Place) -> Problem {
         let (name, span) = (self.symbols.name(attribute.name), attribute.span);
-        match Row::named(name) {
+        match attribute.name.attribute() {
             Some(row) if row.places.contains(&place) => {
                 Problem::error(span, format!("this is written `{name}{}`", row.usage))
             }
@@ -74,7 +71,7 @@ impl<'s> Expander<'s> {
     }
 
     pub(super) fn spelling(&mut self, arguments: &[Expr]) -> Outcome<Spelling> {
-        Ok(Spelling { field: self.word(&arguments[0], "the field")?, bytes: self.bytes(&arguments[1])? })
+        Ok(Spelling::new(self.word(&arguments[0], "the field")?, self.bytes(&arguments[1])?))
     }
 
     pub(super) fn debug_name(&mut self, expr: &Expr) -> Outcome<DebugName> {
@@ -100,31 +97,5 @@ impl<'s> Expander<'s> {
             }
             other => self.mismatch("a label", other, expr.span),
         }
-    }
-
-    /// A type as an annotation writes it.
-    pub(super) fn luau_type(&mut self, ty: TypeName, userdata: &UserdataTypes) -> Outcome<Type> {
-        let name = &self.symbols[ty.name.symbol];
-        let named = || {
-            userdata.iter().filter_map(|&(name, index)| match name {
-                DebugName::Text(text) => Some((self.symbols.name(text.symbol), Type::userdata(index)?)),
-                DebugName::Stored(_) => None,
-            })
-        };
-        let known = || Type::builtins().map(|(name, ty)| -> (&str, Type) { (name, ty) }).chain(named());
-        if let Some((_, found)) = known().find(|(known, _)| known.as_bytes() == name) {
-            return Ok(found.with_optional(ty.optional));
-        }
-        let problem = self.unknown_type(ty, known().map(|(name, _)| name).collect());
-        Err(self.complain(problem))
-    }
-
-    /// A type in a string, such as `"number?"`.
-    pub(super) fn quoted_type(&mut self, expr: &Expr, userdata: &UserdataTypes) -> Outcome<Type> {
-        let quoted = self.text(expr)?.symbol;
-        let required: Option<Symbol> =
-            self.symbols[quoted].strip_suffix(b"?").map(<[u8]>::to_vec).map(|name| self.symbols.intern(name));
-        let name = Name { symbol: required.unwrap_or(quoted), span: expr.span };
-        self.luau_type(TypeName { name, optional: required.is_some() }, userdata)
     }
 }

@@ -8,10 +8,11 @@ use super::arguments::{DebugName, Position};
 use super::header::Header;
 use super::operands::Draft;
 use super::settings::{FunctionRef, Settings};
+use super::stretches::{Stretch, Stretches};
 use crate::attributes::{Attr, Place};
 use crate::expand::{Expander, Step, Text, Value, Want};
 use crate::limits::cost;
-use crate::report::{Expansion, Outcome, Problem};
+use crate::report::{Expansion, Outcome};
 use crate::syntax::{Attribute, Expr, ExprKind};
 
 /// The statement that a word of code comes from.
@@ -27,42 +28,6 @@ pub(super) struct Emitted {
     pub(super) is_word: bool,
     pub(super) line: i32,
     pub(super) origin: Origin,
-}
-
-/// A register's name or type over a stretch of code.
-pub(super) struct Stretch<T> {
-    pub(super) what: T,
-    pub(super) register: u8,
-    pub(super) start: Position,
-    pub(super) end: Position,
-}
-
-/// Stretches are listed in the order in which they end, as the compiler lists them.
-pub(super) struct Stretches<Open, Closed> {
-    pub(super) open: Vec<Stretch<Open>>,
-    pub(super) closed: Vec<Stretch<Closed>>,
-}
-
-impl<Open, Closed> Default for Stretches<Open, Closed> {
-    fn default() -> Self {
-        Self { open: Vec::new(), closed: Vec::new() }
-    }
-}
-
-impl<Open, Closed> Stretches<Open, Closed> {
-    fn close(&mut self, stretch: Stretch<Open>, end: Position, resolve: impl FnOnce(Open) -> Closed) {
-        self.closed.push(Stretch {
-            what: resolve(stretch.what),
-            register: stretch.register,
-            start: stretch.start,
-            end,
-        });
-    }
-
-    /// Ends those still open, in the order in which they started.
-    pub(super) fn close_all(&mut self, end: Position, mut resolve: impl FnMut(Open) -> Closed) {
-        std::mem::take(&mut self.open).into_iter().for_each(|stretch| self.close(stretch, end, &mut resolve));
-    }
 }
 
 #[derive(Default)]
@@ -171,12 +136,12 @@ impl Body {
             }
             (Attr::Local, [register @ Expr { kind: ExprKind::Name(symbol), .. }]) => {
                 let what = DebugName::Text(Text { symbol: *symbol, pin: None });
-                self.locals.open.push(stretch(expander, what, register, &[], here)?);
+                self.locals.start(stretch(expander, what, register, &[], here)?);
             }
             (Attr::Local, [register, name, ends @ ..]) if ends.len() != 1 => {
                 let local = expander.debug_name(name).and_then(|name| stretch(expander, name, register, ends, here))?;
                 match (ends, local.end) {
-                    ([], _) => self.locals.open.push(local),
+                    ([], _) => self.locals.start(local),
                     (_, end) => self.locals.close(local, end, |name| expander.resolve(name)),
                 }
             }
@@ -184,17 +149,17 @@ impl Body {
                 let range = expander
                     .quoted_type(ty, &settings.userdata)
                     .and_then(|ty| stretch(expander, ty, register, ends, here))?;
-                if ends.is_empty() { self.types.open.push(range) } else { self.types.closed.push(range) }
+                if ends.is_empty() { self.types.start(range) } else { self.types.closed.push(range) }
             }
             (Attr::EndLocal, registers) => {
                 for register in registers {
-                    let local = take_open(expander, &mut self.locals.open, register, "local")?;
+                    let local = take_open(expander, &mut self.locals, register, "local")?;
                     self.locals.close(local, here, |name| expander.resolve(name));
                 }
             }
             (Attr::EndType, registers) => {
                 for register in registers {
-                    let range = take_open(expander, &mut self.types.open, register, "type")?;
+                    let range = take_open(expander, &mut self.types, register, "type")?;
                     self.types.close(range, here, |ty| ty);
                 }
             }
@@ -223,18 +188,14 @@ fn stretch<T>(
 }
 
 /// Takes the stretch on `register` that started last.
-fn take_open<T>(
+fn take_open<T, Closed>(
     expander: &mut Expander<'_>,
-    open: &mut Vec<Stretch<T>>,
+    stretches: &mut Stretches<T, Closed>,
     expr: &Expr,
     kind: &str,
 ) -> Outcome<Stretch<T>> {
     let register = register_or_raw(expander, expr)?;
-    let found = open.iter().rposition(|stretch| stretch.register == register);
-    expander.charge((open.len() - found.unwrap_or(0)) as u64 / cost::ITEM, expr.span)?;
-    found
-        .map(|index| open.remove(index))
-        .ok_or_else(|| expander.complain(Problem::error(expr.span, format!("R{register} has no `{kind}` to end"))))
+    stretches.take(register).map_or_else(|| expander.fail(expr.span, format!("R{register} has no `{kind}` to end")), Ok)
 }
 
 fn register_or_raw(expander: &mut Expander<'_>, expr: &Expr) -> Outcome<u8> {

@@ -3,6 +3,7 @@
 use lasm_base::Span;
 use lasm_luau::{Chunk, Proto, Type, Types, UserdataName};
 
+use super::arguments::DebugName;
 use super::function::{Lowered, lower_function};
 use super::lints::LabelCheck;
 use super::settings::{FunctionRef, Settings};
@@ -14,7 +15,7 @@ use crate::limits::cost;
 use crate::options::AssembleOptions;
 use crate::report::{Outcome, Problem, Reported};
 use crate::slots::{Disorder, order_functions};
-use crate::syntax::{Item, Routine};
+use crate::syntax::{Item, Routine, Symbol};
 
 pub(super) struct Built {
     pub(super) chunk: Chunk,
@@ -29,18 +30,14 @@ pub(super) fn build<'s>(
     expander: &mut Expander<'s>,
     units: &'s [Vec<Item>],
     options: &AssembleOptions<'_>,
-    parsed_cleanly: bool,
 ) -> Outcome<Built> {
     let mut settings = Settings::read(expander, units);
     expander.target = options.target_version.or(settings.version);
     let main = settings.main.map_or_else(|| choose_main(expander, options), Ok);
     settings.main = main.ok();
-    // A statement that the parser dropped may be the one that uses a label.
-    let labels = parsed_cleanly.then(|| LabelCheck::start(expander, units));
-    let mut functions = lower_wanted(expander, &settings, labels);
-    // A function with a mistake is left empty, so that the others can still be verified. One that lost a statement
-    // to the parser looks whole, though, and would draw findings that are not its own.
-    if !parsed_cleanly || expander.has_stopped() {
+    // A function with a mistake is left empty, so that the others can still be verified.
+    let mut functions = lower_wanted(expander, units, &settings);
+    if expander.has_stopped() {
         return Err(Reported);
     }
     let mut files: Vec<String> = expander.report.sources.names().map(str::to_owned).collect();
@@ -49,11 +46,8 @@ pub(super) fn build<'s>(
         chunk.types_version = settings.types_version.unwrap_or(chunk.types_version);
     }
     if chunk.types_version == 3 {
-        chunk.userdata = settings
-            .userdata
-            .iter()
-            .map(|&(name, index)| UserdataName { index, name: expander.resolve(name) })
-            .collect();
+        let named = |&(name, index): &(DebugName, u8)| UserdataName::new(index, expander.resolve(name));
+        chunk.userdata = settings.userdata.declared().iter().map(named).collect();
     }
     let (slots, mut functions) = in_order(expander, functions)?;
     chunk.main = match main? {
@@ -77,22 +71,22 @@ fn choose_main(expander: &mut Expander<'_>, options: &AssembleOptions<'_>) -> Ou
         Supplier::Source { routine, unit: 0 } => Some((routine, id)),
         _ => None,
     });
-    let marked = |routine: &Routine| {
-        routine.attributes.iter().any(|attribute| symbols.name(attribute.name) == Attr::Main.name())
-    };
+    let marked =
+        |routine: &Routine| routine.attributes.iter().any(|attribute| attribute.name == Symbol::of(Attr::Main));
     let named = |routine: &Routine| MAIN_NAMES.contains(&symbols.name(routine.name.symbol));
     let first_two =
         |rule: &dyn Fn(&Routine) -> bool| own.clone().filter(|(routine, _)| rule(routine)).take(2).collect::<Vec<_>>();
     let help = "name one function `main`, or put `@main` before it";
     let problem = match (&first_two(&marked)[..], &first_two(&named)[..], &first_two(&|_| true)[..]) {
-        ([(_, id)], ..) | ([], [(_, id)], _) | ([], [], [(_, id)]) => return Ok(FunctionRef::Id(*id)),
+        ([(_, id)], ..) | ([], [(_, id)], _) => return Ok(FunctionRef::Id(*id)),
         ([(first, _), (second, _)], ..) | (_, [(first, _), (second, _)], _) => {
             Problem::error(second.name.span, "two functions claim to be main")
                 .note(first.name.span, "this is the other")
         }
+        // Main may have been lost to a mistake that is already reported.
+        _ if expander.report.errors() > 0 => return Ok(FunctionRef::Id(expander.add_stand_in())),
+        (.., [(_, id)]) => return Ok(FunctionRef::Id(*id)),
         _ if options.stand_in_for_main => return Ok(FunctionRef::Id(expander.add_stand_in())),
-        // A function may have been lost to a mistake that is already reported.
-        _ if expander.report.errors() > 0 => return Err(Reported),
         (.., [(first, _), _]) => Problem::error(first.name.span, "none of the functions is main").help(help),
         _ => Problem::error(Span::default(), "there is no function to assemble")
             .help("a program needs `function main()` … `end`"),
@@ -101,11 +95,8 @@ fn choose_main(expander: &mut Expander<'_>, options: &AssembleOptions<'_>) -> Ou
 }
 
 /// Lowers the functions of the main source, and those of linked sources that they lead to. The list is by id.
-fn lower_wanted(
-    expander: &mut Expander<'_>,
-    settings: &Settings,
-    mut labels: Option<LabelCheck>,
-) -> Vec<Option<Lowered>> {
+fn lower_wanted(expander: &mut Expander<'_>, units: &[Vec<Item>], settings: &Settings) -> Vec<Option<Lowered>> {
+    let mut labels = LabelCheck::start(expander, units);
     let mut lowered: Vec<Option<Lowered>> = expander.functions.iter().map(|_| None).collect();
     let mut wanted: Vec<bool> = expander
         .functions
@@ -123,7 +114,7 @@ fn lower_wanted(
         lowered[id] = match function.supplier {
             Supplier::Source { routine, unit } => {
                 let lowered = lower_function(expander, routine, unit, settings, &mut spare);
-                labels.iter_mut().for_each(|labels| labels.routine(expander, routine));
+                labels.routine(expander, routine);
                 lowered.ok()
             }
             // A chunk takes the place of this once the version is known.
@@ -185,7 +176,9 @@ fn in_order(
 fn fit_to_version(function: &mut Lowered, chunk: &Chunk) -> Proto {
     let (mut proto, version) = (std::mem::take(&mut function.proto), chunk.version);
     proto.types = match proto.types.filter(|_| version.has_types()) {
-        Some(Types::Malformed(bytes)) if function.raw_types => lasm_luau::read_types(&bytes, chunk.types_version),
+        Some(Types::Malformed(bytes)) if function.raw_types => {
+            lasm_luau::internals::read_types(&bytes, chunk.types_version)
+        }
         Some(Types::Known(types)) => types.for_version(chunk.types_version),
         _ => None,
     };

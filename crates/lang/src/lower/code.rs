@@ -1,11 +1,14 @@
 //! Turning a collected body into words: constants get their slots, fast calls their calls, and jumps their offsets.
 
-use lasm_luau::{CodeBuilder, Constant, FeedbackSlot, Field, Instruction, Opcode};
+use std::ops::Range;
+
+use lasm_luau::{CodeBuilder, Constant, FeedbackSlot, Field, Instruction, Opcode, OperandKind};
 
 use super::arguments::Position;
 use super::body::{Body, Emitted, Origin};
 use super::header::Header;
 use super::operands::Target;
+use super::stretches::Stretch;
 use crate::conventions::derived_bits;
 use crate::expand::Expander;
 use crate::limits::cost;
@@ -25,8 +28,12 @@ pub(super) struct Code {
 }
 
 impl Code {
+    pub(super) fn words_of<T>(&self, stretch: &Stretch<T>, body: &Body) -> Range<u32> {
+        self.word_at(stretch.start, body)..self.word_at(stretch.end, body)
+    }
+
     /// The word at which `position` ended up.
-    pub(super) fn word_at(&self, position: Position, body: &Body) -> u32 {
+    fn word_at(&self, position: Position, body: &Body) -> u32 {
         match position {
             Position::Before(index) => self.starts[index],
             Position::Label(label) => self.starts[body.labels[label.0 as usize]],
@@ -72,27 +79,7 @@ pub(super) fn lay_out(
     placed: &Placed,
     prologue: Option<Emitted>,
 ) -> Outcome<Code> {
-    let mut calls_with_slots = Vec::new();
-    for (index, emitted) in body.emitted.iter_mut().enumerate().filter(|(_, emitted)| !emitted.is_word) {
-        let draft = &mut emitted.draft;
-        draft.instruction = with_constant(
-            expander,
-            draft.instruction,
-            draft.constant.map(|entry| placed.slots[entry.0 as usize]),
-            &placed.constants,
-        );
-        if draft.automatic && draft.instruction.op == Opcode::CallFb {
-            draft.instruction.aux = (header.feedback.len() + calls_with_slots.len()) as u32;
-            calls_with_slots.push(Position::Before(index));
-        }
-    }
-    for &(index, word, aux) in &body.flips {
-        if let Some(emitted) = body.emitted.get_mut(index) {
-            emitted.draft.instruction.word ^= word;
-            emitted.draft.instruction.aux ^= aux;
-        }
-    }
-
+    let calls_with_slots = complete(expander, header, body, placed);
     let all = || prologue.iter().chain(&body.emitted);
     let shift = prologue.iter().len();
     let (mut builder, mut next_call) = (CodeBuilder::with_capacity(shift + body.emitted.len()), 0);
@@ -117,7 +104,7 @@ pub(super) fn lay_out(
         }
     }
     let laid_out = builder.finish().map_err(|too_far| {
-        too_far.into_iter().for_each(|index| out_of_reach(expander, &body.emitted[index - shift]));
+        too_far.jumps().iter().for_each(|index| out_of_reach(expander, &body.emitted[index - shift]));
         Reported
     })?;
 
@@ -137,6 +124,31 @@ pub(super) fn lay_out(
     let calls = header.feedback.iter().chain(&calls_with_slots);
     code.feedback = calls.map(|&call| FeedbackSlot::CallTarget(code.word_at(call, body))).collect();
     Ok(code)
+}
+
+/// Fills in constants and feedback slots, and flips bits. Returns the calls that it gave a feedback slot.
+fn complete(expander: &mut Expander<'_>, header: &Header, body: &mut Body, placed: &Placed) -> Vec<Position> {
+    let mut calls_with_slots = Vec::new();
+    for (index, emitted) in body.emitted.iter_mut().enumerate().filter(|(_, emitted)| !emitted.is_word) {
+        let draft = &mut emitted.draft;
+        draft.instruction = with_constant(
+            expander,
+            draft.instruction,
+            draft.constant.map(|entry| placed.slots[entry.0 as usize]),
+            &placed.constants,
+        );
+        if draft.automatic && draft.instruction.op == Opcode::CallFb {
+            draft.instruction.aux = (header.feedback.len() + calls_with_slots.len()) as u32;
+            calls_with_slots.push(Position::Before(index));
+        }
+    }
+    for &(index, word, aux) in &body.flips {
+        if let Some(emitted) = body.emitted.get_mut(index) {
+            emitted.draft.instruction.word ^= word;
+            emitted.draft.instruction.aux ^= aux;
+        }
+    }
+    calls_with_slots
 }
 
 /// Fills in the slot of the instruction's constant, if it waits for one, and the bits that follow from that constant.
@@ -184,7 +196,7 @@ fn fixed_arguments(expander: &mut Expander<'_>, call: Option<&Emitted>, fast_cal
 fn out_of_reach(expander: &mut Expander<'_>, jump: &Emitted) {
     let op = jump.draft.instruction.op;
     let message = match op.jump_operand().map(|operand| operand.kind) {
-        Some(lasm_luau::OperandKind::AfterCall) => {
+        Some(OperandKind::AfterCall) => {
             format!("the `CALL` of a fast call must come within the {} words after it", u16::from(u8::MAX) + 1)
         }
         _ => format!("this jump is longer than the {} words that JUMPX reaches", Field::E.range().end()),

@@ -5,7 +5,7 @@ use lasm_luau::{Constant, DebugInfo, Instruction, Lines, Local, Opcode, Proto, T
 
 use super::arguments::Position;
 use super::body::{Body, Emitted, Origin};
-use super::code::{lay_out, place_constants};
+use super::code::{Code, lay_out, place_constants};
 use super::header::Header;
 use super::operands::Draft;
 use super::settings::{FunctionRef, Settings};
@@ -96,32 +96,10 @@ pub(super) fn lower_function<'s>(
 
     // The strings go in as the compiler adds them: the name, the upvalues, then the locals that last to the end.
     proto.name = header.name(expander, routine);
-    let mut debug = DebugInfo::default();
-    debug.upvalues = header.upvalue_names.iter().map(|&name| expander.resolve(name)).collect();
-    let end = Position::Before(body.emitted.len());
-    body.locals.close_all(end, |name| expander.resolve(name));
-    body.types.close_all(end, |ty| ty);
-    let word_at = |position| code.word_at(position, &body);
-    debug.locals = (body.locals.closed.iter())
-        .map(|local| Local {
-            name: local.what,
-            register: local.register,
-            start: word_at(local.start),
-            end: word_at(local.end),
-        })
-        .collect();
-    proto.debug = Some(debug).filter(|debug| header.debug || *debug != DebugInfo::default());
-
+    proto.debug = debug_info(expander, &header, &mut body, &code);
     let mut types = TypeInfo::default();
     (types.signature, types.upvalues) = (header.signature, header.upvalue_types);
-    types.ranges = (body.types.closed.iter())
-        .map(|range| TypedRange {
-            ty: range.what,
-            register: range.register,
-            start: word_at(range.start),
-            end: word_at(range.end),
-        })
-        .collect();
+    types.ranges = typed_ranges(&mut body, &code);
     let raw_types = header.raw_types.is_some();
     proto.types = Some(header.raw_types.map_or(Types::Known(types), Types::Malformed));
 
@@ -150,4 +128,19 @@ pub(super) fn lower_function<'s>(
         origins: code.origins,
         file,
     })
+}
+
+fn debug_info(expander: &mut Expander<'_>, header: &Header, body: &mut Body, code: &Code) -> Option<DebugInfo> {
+    let mut debug = DebugInfo::default();
+    debug.upvalues = header.upvalue_names.iter().map(|&name| expander.resolve(name)).collect();
+    body.locals.close_all(Position::Before(body.emitted.len()), |name| expander.resolve(name));
+    let locals = body.locals.closed.iter();
+    debug.locals = locals.map(|local| Local::new(local.what, local.register, code.words_of(local, body))).collect();
+    Some(debug).filter(|debug| header.debug || *debug != DebugInfo::default())
+}
+
+fn typed_ranges(body: &mut Body, code: &Code) -> Vec<TypedRange> {
+    body.types.close_all(Position::Before(body.emitted.len()), |ty| ty);
+    let ranges = body.types.closed.iter();
+    ranges.map(|range| TypedRange::new(range.what, range.register, code.words_of(range, body))).collect()
 }

@@ -3,7 +3,6 @@
 use lasm_base::Span;
 use lasm_luau::{Chunk, Constant, StringRef, Type, Types, Version};
 
-use super::arguments::DebugName;
 use super::function::{Lowered, Mention};
 use super::settings::Settings;
 use crate::expand::{Expander, Supplier};
@@ -61,6 +60,7 @@ fn adopt(
     let (protos, main) = (std::mem::take(&mut chunk.protos), chunk.main as usize);
     let mut sound = main < protos.len();
     let mut strings = vec![StringRef::NONE; chunk.strings.len()];
+    let userdata = userdata_types(expander, &chunk, settings);
     let mut functions = Vec::new();
     for (index, mut proto) in protos.into_iter().enumerate().take(main + 1) {
         sound &= proto.named_functions().all(|named| (named as usize) < index);
@@ -74,7 +74,11 @@ fn adopt(
             *string = *moved;
         });
         if let Some(Types::Known(types)) = &mut proto.types {
-            types.for_each_type(|ty| *ty = same_type(expander, *ty, &chunk, settings));
+            types.for_each_type(|ty| {
+                if let Some(index) = ty.userdata_index() {
+                    *ty = userdata[usize::from(index)].with_optional(ty.is_optional());
+                }
+            });
         }
         proto.spellings.clear();
         let closures =
@@ -88,13 +92,11 @@ fn adopt(
     sound.then_some(functions)
 }
 
-/// A userdata type keeps its name if the output declares that name too.
-fn same_type(expander: &Expander<'_>, ty: Type, chunk: &Chunk, settings: &Settings) -> Type {
-    let Some(index) = ty.userdata_index() else { return ty };
-    let name =
-        chunk.userdata.iter().find(|userdata| userdata.index == index).and_then(|userdata| chunk.string(userdata.name));
-    let is_same =
-        |declared: DebugName| matches!(declared, DebugName::Text(text) if Some(&expander.symbols[text.symbol]) == name);
-    let declared = settings.userdata.iter().find(|&&(declared, _)| is_same(declared));
-    declared.and_then(|&(_, index)| Type::userdata(index)).unwrap_or(Type::USERDATA).with_optional(ty.is_optional())
+/// What each userdata type of `chunk` becomes. It keeps its name if the output declares that name too.
+fn userdata_types(expander: &Expander<'_>, chunk: &Chunk, settings: &Settings) -> [Type; Type::MAX_USERDATA as usize] {
+    std::array::from_fn(|index| {
+        let declared = chunk.userdata.iter().find(|userdata| usize::from(userdata.index) == index);
+        let name = declared.and_then(|declared| expander.symbols.find(chunk.string(declared.name)?));
+        name.and_then(|name| settings.userdata.get(name)).unwrap_or(Type::USERDATA)
+    })
 }

@@ -101,7 +101,8 @@ impl LabelCheck {
     pub(super) fn routine(&mut self, expander: &mut Expander<'_>, routine: &Routine) {
         let (syntax, this) = (expander.syntax, Some(routine.span.start));
         let statements = &syntax[routine.all_statements];
-        if !statements.iter().any(|statement| matches!(statement.kind, StatementKind::Label(_))) {
+        // A statement that the parser dropped may be the one that uses a label.
+        if !routine.is_whole || !statements.iter().any(|statement| matches!(statement.kind, StatementKind::Label(_))) {
             return;
         }
         let bound = statements.iter().filter_map(|statement| match &statement.kind {
@@ -138,7 +139,7 @@ pub(super) fn verify(expander: &mut Expander<'_>, chunk: &Chunk, functions: &[Lo
     };
     let linked_from = |place: Place| {
         let file = functions.get(place.function?)?.file;
-        (file >= expander.report.sources.names().count()).then(|| &files[file])
+        (file >= expander.report.sources.files().len()).then(|| &files[file])
     };
     let wanted = |rule: Rule, place: Place| {
         let allowed =

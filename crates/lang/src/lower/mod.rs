@@ -10,6 +10,8 @@ mod link;
 mod lints;
 mod operands;
 mod settings;
+mod stretches;
+mod types;
 
 use lasm_base::{Diagnostic, Diagnostics};
 use lasm_luau::Chunk;
@@ -18,6 +20,7 @@ use typed_arena::Arena;
 use crate::expand::Expander;
 use crate::load::{Program, load};
 use crate::options::AssembleOptions;
+use crate::probe::Probe;
 use crate::report::Report;
 use crate::syntax::Symbols;
 use chunk::Built;
@@ -44,8 +47,8 @@ impl Assembly {
     }
 }
 
-/// Assembles LASM `source`, which may be in any encoding that [`lasm_base::decode_text`] takes. `name` is its path,
-/// for messages and for its includes. An error holds every mistake that was found, and the warnings too.
+/// Assembles LASM `source`, which may be UTF-8 or UTF-16, with any line ends. `name` is its path, for messages and for
+/// its includes. An error holds every mistake that was found, and the warnings too.
 ///
 /// ```
 /// let options = lasm_lang::AssembleOptions::default();
@@ -57,13 +60,23 @@ impl Assembly {
 /// # Ok::<(), lasm_lang::Diagnostics>(())
 /// ```
 pub fn assemble(name: &str, source: impl AsRef<[u8]>, options: &AssembleOptions<'_>) -> Result<Assembly, Diagnostics> {
+    assemble_watched(name, source.as_ref(), options, None)
+}
+
+/// Assembles, and tells `probe` the values that it watches for.
+pub(crate) fn assemble_watched(
+    name: &str,
+    source: &[u8],
+    options: &AssembleOptions<'_>,
+    probe: Option<&Probe>,
+) -> Result<Assembly, Diagnostics> {
     let texts = Arena::new();
-    let mut program = load(name, source.as_ref(), options, &texts)?;
+    let mut program = load(name, source, options, &texts)?;
     let symbols = std::mem::replace(&mut program.symbols, Symbols::new());
-    let mut pass = Pass::run(&program, symbols, options, &[]);
+    let mut pass = Pass::run(&program, symbols, options, probe, &[]);
     // An expression read the index of a function before the functions were ordered, so go again now that they are.
     if let (true, Some(built)) = (pass.guessed_an_index, &pass.built) {
-        pass = Pass::run(&program, pass.symbols, options, &built.slots);
+        pass = Pass::run(&program, pass.symbols, options, probe, &built.slots);
     }
     match pass.built {
         Some(Built { chunk, files, origins, .. }) if !pass.diagnostics.has_errors() => {
@@ -86,6 +99,7 @@ impl<'s> Pass<'s> {
         program: &'s Program<'s>,
         symbols: Symbols<'s>,
         options: &AssembleOptions<'s>,
+        probe: Option<&'s Probe>,
         known_slots: &[Option<u32>],
     ) -> Self {
         let mut report = Report::new(&program.sources, options.deny_warnings);
@@ -94,12 +108,14 @@ impl<'s> Pass<'s> {
         }
         let items = program.units.iter().map(Vec::len).sum();
         let mut expander = Expander::new(&program.syntax, symbols, report, items);
+        // What an earlier pass saw may rest on a guessed index.
+        expander.probe = probe.inspect(|probe| drop(probe.take()));
         let built = program.complete.then(|| {
             lints::collect_allowed(&mut expander, &program.units);
             expander.declare(&program.units, &program.definitions, options);
             expander.functions.iter_mut().zip(known_slots).for_each(|(function, &slot)| function.slot = slot);
             expander.evaluate_globals();
-            chunk::build(&mut expander, &program.units, options, program.problems.is_empty()).ok()
+            chunk::build(&mut expander, &program.units, options).ok()
         });
         let Expander { report, symbols, guessed_an_index, .. } = expander;
         Self { built: built.flatten(), diagnostics: report.finish(), symbols, guessed_an_index }

@@ -153,8 +153,11 @@ impl Expander<'_> {
         let word = &self.symbols[symbol];
         let words = Some(special_words(&kind)).filter(|words| !words.is_empty())?;
         let Some(index) = words.iter().position(|known| known.as_bytes() == word) else {
-            let expected = words.iter().map(|word| format!("`{word}`")).collect::<Vec<_>>().join(" or ");
-            return (!self.is_defined(symbol)).then(|| self.fail(expr.span, format!("expected {expected}")));
+            return (!self.is_defined(symbol)).then(|| {
+                let expected = words.iter().map(|word| format!("`{word}`")).collect::<Vec<_>>().join(" or ");
+                let similar = self.report.closest(self.symbols.name(symbol), words.iter().copied());
+                Err(self.complain(Problem::error(expr.span, format!("expected {expected}")).suggesting(similar)))
+            });
         };
         Some(match kind {
             OperandKind::Feedback => Ok(FeedbackSlot::SEALED.into()),

@@ -2,9 +2,10 @@
 
 use lasm_luau::{Spelling, Type, Version};
 
-use super::arguments::{DebugName, UserdataTypes};
+use super::arguments::DebugName;
+use super::types::UserdataTypes;
 use crate::attributes::{Attr, Place};
-use crate::expand::{Expander, Value};
+use crate::expand::{Expander, Value, Want};
 use crate::report::{Outcome, Problem};
 use crate::syntax::{Attribute, Expr, Item};
 
@@ -59,8 +60,8 @@ impl Settings {
             // The rest describe the chunk, which is the main source's to do.
             _ if unit > 0 => {}
             (Attr::Version, [number]) => {
-                let version = Version::new(expander.word(number, "the version")?)
-                    .or_else(|reason| expander.fail(number.span, reason))?;
+                let version = Version::try_from(expander.word(number, "the version")?)
+                    .or_else(|unknown| expander.fail(number.span, unknown.to_string()))?;
                 if let Some(earlier) = self.version.replace(version).filter(|&earlier| earlier != version) {
                     return expander.fail(number.span, format!("the version is already set to {earlier}"));
                 }
@@ -90,27 +91,19 @@ impl Settings {
         let added = expander.debug_name(name)?;
         let index = match (index, added) {
             (Some(index), _) if unit == 0 => expander.whole(index, 0..=254, "the index")? as u8,
-            (_, DebugName::Text(text)) => {
-                let is_same = |name: DebugName| matches!(name, DebugName::Text(known) if known.symbol == text.symbol);
-                if self.userdata.iter().any(|&(name, _)| is_same(name)) {
-                    return Ok(());
-                }
+            (_, DebugName::Text(text)) if !self.userdata.has(text.symbol) => {
                 let full = format!("a chunk can name at most {} userdata types", Type::MAX_USERDATA);
-                self.free_userdata_index().map_or_else(|| expander.fail(name.span, full), Ok)?
+                self.userdata.free_index().map_or_else(|| expander.fail(name.span, full), Ok)?
             }
-            (_, DebugName::Stored(_)) => return Ok(()),
+            _ => return Ok(()),
         };
-        self.userdata.push((added, index));
+        self.userdata.add(added, index);
         Ok(())
-    }
-
-    fn free_userdata_index(&self) -> Option<u8> {
-        (0..Type::MAX_USERDATA).find(|&index| self.userdata.iter().all(|&(_, taken)| taken != index))
     }
 }
 
 pub(super) fn function_ref(expander: &mut Expander<'_>, expr: &Expr) -> Outcome<FunctionRef> {
-    match expander.eval_for(expr, crate::expand::Want::NoLabel).map(|value| expander.plain(value))? {
+    match expander.eval_for(expr, Want::NoLabel).map(|value| expander.plain(value))? {
         Value::Function(id) => Ok(FunctionRef::Id(id)),
         Value::Raw(index) => Ok(FunctionRef::Stored(index as u32)),
         other => expander.mismatch("a function", other, expr.span),

@@ -2,7 +2,8 @@
 
 use lasm_base::{MAX_DIAGNOSTICS, Span, UNDECODABLE, UNDECODABLE_MESSAGE, plain_spelling};
 
-use crate::lex::{Lexer, Token, TokenKind};
+use crate::lex::{Lexer, Token, TokenKind, typographic_quote};
+use crate::limits::MAX_QUOTED_TOKEN_BYTES;
 use crate::report::{Outcome, Problem, Reported};
 use crate::syntax::{Expr, ExprKind};
 
@@ -30,6 +31,16 @@ fn plain_operand(text: &[u8]) -> Option<(ExprKind, usize)> {
         _ => ExprKind::Number(f64::from(number).to_ne_bytes()),
     };
     Some((kind, letters + digits))
+}
+
+/// What to say of a character that has no place in the language.
+fn stray(character: char, span: Span) -> Problem {
+    match plain_spelling(character).or(character.is_whitespace().then_some(("an unusual space", " "))) {
+        Some((name, " ")) => Problem::error(span, format!("this is {name}")).help("type an ordinary space"),
+        Some((name, plain)) => Problem::error(span, format!("this is {name}")).help(format!("type `{plain}`")),
+        None if character == UNDECODABLE => Problem::error(span, UNDECODABLE_MESSAGE),
+        None => Problem::error(span, format!("unexpected character `{}`", character.escape_debug())),
+    }
 }
 
 pub(super) struct Cursor<'a> {
@@ -65,6 +76,11 @@ impl<'a> Cursor<'a> {
     /// The mistakes, and whether the whole file was read.
     pub(super) fn finish(self) -> (Vec<Problem>, bool) {
         (self.problems, !self.abandoned)
+    }
+
+    /// How many mistakes were reported so far.
+    pub(super) fn mistakes(&self) -> usize {
+        self.problems.len()
     }
 
     #[inline]
@@ -187,14 +203,20 @@ impl<'a> Cursor<'a> {
 
     #[cold]
     fn stray_character(&mut self) {
-        let span = self.span();
         let character = self.text().chars().next().unwrap_or_default();
-        self.fail(match plain_spelling(character) {
-            Some((name, " ")) => Problem::error(span, format!("this is {name}")).help("type an ordinary space"),
-            Some((name, plain)) => Problem::error(span, format!("this is {name}")).help(format!("type `{plain}`")),
-            None if character == UNDECODABLE => Problem::error(span, UNDECODABLE_MESSAGE),
-            None => Problem::error(span, format!("unexpected character `{}`", character.escape_debug())),
-        });
+        self.fail(stray(character, self.span()));
+    }
+
+    /// The mistake, if the token is a string that a typographic quote starts or was meant to end.
+    pub(super) fn misquoted(&self) -> Option<Problem> {
+        if self.token.kind != TokenKind::UnfinishedString || self.text().starts_with('[') {
+            return None;
+        }
+        let mut characters = self.text().char_indices();
+        let ends = [characters.next(), characters.next_back()];
+        let (at, quote) = ends.into_iter().flatten().find(|&(_, end)| typographic_quote(end).is_some())?;
+        let start = self.span().start as usize + at;
+        Some(stray(quote, Span::new(start, start + quote.len_utf8())))
     }
 
     #[inline]
@@ -213,15 +235,23 @@ impl<'a> Cursor<'a> {
 
     #[cold]
     pub(super) fn expected(&mut self, what: &str) -> Reported {
-        const MAX_QUOTED_BYTES: usize = 30;
+        self.fail(self.unexpected(what))
+    }
+
+    /// The mistake of having this token where `what` belongs.
+    #[cold]
+    pub(super) fn unexpected(&self, what: &str) -> Problem {
+        if let Some(problem) = self.misquoted() {
+            return problem;
+        }
         let found = match self.token.kind {
             TokenKind::EndOfFile => "the end of the file".to_owned(),
             TokenKind::String | TokenKind::LongString | TokenKind::UnfinishedString => "a string".to_owned(),
             TokenKind::Keyword(_) => format!("the keyword `{}`", self.text()),
-            _ => format!("`{}`", &self.text()[..self.text().floor_char_boundary(MAX_QUOTED_BYTES)]),
+            _ => format!("`{}`", &self.text()[..self.text().floor_char_boundary(MAX_QUOTED_TOKEN_BYTES)]),
         };
         let span = if self.token.kind == TokenKind::EndOfFile { self.just_before() } else { self.span() };
-        self.fail(Problem::error(span, format!("expected {what}, found {found}")))
+        Problem::error(span, format!("expected {what}, found {found}"))
     }
 
     /// The place right after the last token taken.

@@ -79,6 +79,10 @@ impl Parser<'_, '_> {
             TokenKind::Keyword(Keyword::False) => |_| Ok(ExprKind::Boolean(false)),
             TokenKind::Ellipsis => |_| Ok(ExprKind::Ellipsis),
             TokenKind::Minus => |parser| parser.unary(UnaryOp::Negate),
+            TokenKind::Keyword(Keyword::Not) if self.cursor.peek() == TokenKind::Semicolon => {
+                let problem = Problem::error(self.cursor.span(), "`not` needs a value after it");
+                return Err(self.cursor.fail(problem.help("the word that negates a jump is `NOT`")));
+            }
             TokenKind::Keyword(Keyword::Not) => |parser| parser.unary(UnaryOp::Not),
             TokenKind::Hash => |parser| parser.unary(UnaryOp::Length),
             TokenKind::Tilde => |parser| parser.unary(UnaryOp::Complement),
@@ -98,7 +102,8 @@ impl Parser<'_, '_> {
                 parser.cursor.expect(TokenKind::CloseParen, expected).map(|()| inner.kind)
             },
             TokenKind::UnfinishedString => {
-                let problem = Problem::error(self.cursor.span(), "this string is never closed");
+                let unclosed = || Problem::error(self.cursor.span(), "this string is never closed");
+                let problem = self.cursor.misquoted().unwrap_or_else(unclosed);
                 let long = self.cursor.text().starts_with('[');
                 return Err(if long { self.cursor.abandon(problem) } else { self.cursor.fail(problem) });
             }
@@ -131,6 +136,10 @@ impl Parser<'_, '_> {
             self.cursor.advance();
             let head = Some(Expr { kind, span });
             return self.nested(|parser| parser.list(head, TokenKind::CloseParen, "`,` or `)`")).map(ExprKind::Form);
+        }
+        if self.cursor.kind() == TokenKind::Dot {
+            let problem = Problem::error(self.cursor.span(), "only an import has names after a `.`");
+            return Err(self.cursor.fail(problem.help("an import is a path from `_G`, such as `_G.math.pi`")));
         }
         Ok(kind)
     }

@@ -6,6 +6,10 @@ mod literal;
 mod recent;
 mod statement;
 
+use lasm_base::closest;
+
+use crate::attributes::Attr;
+use crate::conventions::{DECLARATION_KEYWORDS, mnemonic_like};
 use crate::lex::{Keyword, TokenKind};
 use crate::limits::MAX_NESTING;
 use crate::report::{Outcome, Problem};
@@ -20,7 +24,8 @@ use recent::Recent;
 pub(crate) struct Parsed<T> {
     pub(crate) tree: T,
     pub(crate) problems: Vec<Problem>,
-    /// Whether the parser read to the end. If not, later mistakes would only follow from what it skipped.
+    /// Whether the parser read to the end, and every `include`. If not, later mistakes would only follow from what
+    /// it skipped.
     pub(crate) complete: bool,
 }
 
@@ -32,13 +37,7 @@ pub(crate) fn parse_file<'a>(
     symbols: &mut Symbols<'a>,
 ) -> Parsed<Vec<Item>> {
     let mut parser = Parser::new(text, base, syntax, symbols);
-    let mut items = Vec::new();
-    while parser.cursor.kind() != TokenKind::EndOfFile {
-        parser.cursor.start_afresh();
-        if parser.item(&mut items).is_err() {
-            parser.skip_to_item();
-        }
-    }
+    let items = parser.items();
     parser.finish(items)
 }
 
@@ -68,6 +67,8 @@ struct Parser<'a, 's> {
     pending_exprs: Vec<Expr>,
     pending_statements: Vec<Statement>,
     depth: usize,
+    /// Whether an `include` was lost to a mistake.
+    has_lost_a_file: bool,
 }
 
 impl<'a, 's> Parser<'a, 's> {
@@ -81,12 +82,33 @@ impl<'a, 's> Parser<'a, 's> {
             pending_exprs: Vec::new(),
             pending_statements: Vec::new(),
             depth: 0,
+            has_lost_a_file: false,
         }
     }
 
     fn finish<T>(self, tree: T) -> Parsed<T> {
-        let (problems, complete) = self.cursor.finish();
-        Parsed { tree, problems, complete }
+        let (problems, is_read) = self.cursor.finish();
+        Parsed { tree, problems, complete: is_read && !self.has_lost_a_file }
+    }
+
+    fn items(&mut self) -> Vec<Item> {
+        let (mut items, mut follows_a_gap, mut has_lost_a_setting) = (Vec::new(), false, false);
+        while self.cursor.kind() != TokenKind::EndOfFile {
+            self.cursor.start_afresh();
+            let (mistakes, is_setting) = (self.cursor.mistakes(), self.cursor.kind() == TokenKind::AtBang);
+            if self.item(&mut items).is_err() {
+                self.skip_to_item();
+                // What was skipped may be the rest of the routine before, or the attributes of the one after.
+                items.iter_mut().rev().find_map(Item::routine).into_iter().for_each(|last| last.is_whole = false);
+                (follows_a_gap, has_lost_a_setting) = (true, has_lost_a_setting || is_setting);
+            } else if let Some(routine) = items.last_mut().and_then(Item::routine) {
+                routine.is_whole &= !std::mem::take(&mut follows_a_gap) && self.cursor.mistakes() == mistakes;
+            }
+        }
+        for routine in items.iter_mut().filter_map(Item::routine) {
+            routine.is_whole &= !has_lost_a_setting;
+        }
+        items
     }
 
     fn item(&mut self, items: &mut Vec<Item>) -> Outcome<()> {
@@ -117,11 +139,14 @@ impl<'a, 's> Parser<'a, 's> {
                 self.cursor.advance();
                 return Ok(());
             }
-            TokenKind::Name if self.at_mnemonic() => {
+            _ if mnemonic_like(self.cursor.text()).is_some() => {
                 let problem = Problem::error(self.cursor.span(), "an instruction must be inside a function");
                 return Err(self.cursor.fail(problem.help("put the code between `function main()` and `end`")));
             }
-            _ => return Err(self.cursor.expected("a declaration, such as `function`, `macro`, `let` or `const`")),
+            _ => {
+                let problem = self.cursor.unexpected("a declaration, such as `function`, `macro`, `let` or `const`");
+                return Err(self.cursor.fail(problem.suggesting(closest(self.cursor.text(), DECLARATION_KEYWORDS))));
+            }
         };
         items.push(item);
         Ok(())
@@ -156,6 +181,7 @@ impl<'a, 's> Parser<'a, 's> {
             span: keyword,
             all_statements: Run::new(0..0),
             all_exprs: Run::new(0..0),
+            is_whole: true,
         };
         if self.signature(&mut routine, is_macro).is_err() {
             self.skip_statement();
@@ -218,7 +244,9 @@ impl<'a, 's> Parser<'a, 's> {
         loop {
             let name = self.word("the name of an attribute")?;
             let arguments = if self.cursor.eat(TokenKind::OpenParen) {
-                self.list(None, TokenKind::CloseParen, "`,` or `)`")?
+                let arguments = self.list(None, TokenKind::CloseParen, "`,` or `)`");
+                self.has_lost_a_file |= arguments.is_err() && name.symbol == Symbol::of(Attr::Include);
+                arguments?
             } else {
                 Run::new(0..0)
             };
@@ -252,10 +280,6 @@ impl<'a, 's> Parser<'a, 's> {
     #[inline]
     fn intern_token(&mut self, margin: usize) -> Symbol {
         self.recent.intern(self.symbols, &self.cursor.rest()[margin..], self.cursor.bytes().len() - 2 * margin)
-    }
-
-    fn at_mnemonic(&self) -> bool {
-        self.symbols.find(self.cursor.text().as_bytes()).is_some_and(|symbol| symbol.op().is_some())
     }
 
     /// Runs `read` one level deeper.

@@ -5,6 +5,7 @@ use lasm_base::Span;
 use super::Parser;
 use super::cursor::Swept;
 use crate::attributes::Attr;
+use crate::conventions::mnemonic_like;
 use crate::lex::{Keyword, TokenKind};
 use crate::report::{Outcome, Problem, Reported};
 use crate::syntax::{Expr, ExprKind, For, If, Name, Run, Statement, StatementKind, Symbol};
@@ -104,7 +105,11 @@ impl Parser<'_, '_> {
                 let message = format!("`{}` belongs at the top level of the file", self.cursor.text());
                 return Err(self.cursor.fail(Problem::error(start, message)));
             }
-            _ => return Err(self.cursor.expected("an instruction")),
+            _ => {
+                // `and`, `or` and `not` are keywords, so they never get as far as other mnemonics in lower case.
+                let problem = self.cursor.unexpected("an instruction");
+                return Err(self.cursor.fail(problem.suggesting(mnemonic_like(self.cursor.text()))));
+            }
         };
         self.pending_statements.push(Statement { kind, span: self.cursor.since(start) });
         Ok(())
@@ -152,6 +157,10 @@ impl Parser<'_, '_> {
             }
             _ => true,
         }
+    }
+
+    fn at_mnemonic(&self) -> bool {
+        self.symbols.find(self.cursor.bytes()).is_some_and(|symbol| symbol.op().is_some())
     }
 
     fn may_lack_semicolon(&self) -> bool {

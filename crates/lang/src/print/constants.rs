@@ -18,7 +18,7 @@ const REPEATED_BYTES: usize = 4096;
 struct Plan {
     /// No literal spells it.
     raw: bool,
-    /// FunctionPrinter name it instead of spelling it.
+    /// Operands name it instead of spelling it.
     named: bool,
     uses: usize,
     /// Roughly how long its literal is.
@@ -188,7 +188,7 @@ impl<'c> Constants<'c> {
         match &self.constants[slot] {
             constant if self.plans[slot].raw => {
                 out.push_str("raw(");
-                literals::blob(out, &lasm_luau::write_constant(constant));
+                literals::blob(out, &lasm_luau::internals::write_constant(constant));
                 out.push(')');
             }
             Constant::String(string) => context.strings.write(out, *string),

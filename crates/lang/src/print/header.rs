@@ -103,7 +103,7 @@ impl FunctionPrinter<'_, '_> {
         let Proto { lines, .. } = self.survey.proto;
         match lines {
             None if chunk_has_lines => list.with(Attr::Lines, |out| out.push_str("false")),
-            Some(lines) if !lines.has_usual_blocks() => {
+            Some(lines) if !lasm_luau::internals::has_usual_blocks(lines) => {
                 let numbers = std::iter::once(lines.gap().into()).chain(lines.bases().iter().copied());
                 list.each(Attr::LineBlocks, numbers, literals::integer);
             }
@@ -128,7 +128,7 @@ impl FunctionPrinter<'_, '_> {
             }
             (None, Some(types)) => {
                 list.with(Attr::RawTypes, |out| {
-                    literals::blob(out, &lasm_luau::write_types(types, self.chunk.types_version))
+                    literals::blob(out, &lasm_luau::internals::write_types(types, self.chunk.types_version))
                 });
             }
             _ => {}

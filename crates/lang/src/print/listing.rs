@@ -1,24 +1,33 @@
 //! Parts of a chunk as the disassembler writes them, for tools that draw, compare or trace it.
 
-use std::cell::RefCell;
 use std::collections::BTreeSet;
+use std::fmt;
+use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use lasm_luau::{Chunk, Constant, Instruction, Opcode, Proto, StringRef};
 
 use super::attributes::AttributeList;
-use super::constants::Context;
 use super::instruction::FunctionPrinter;
 use super::names::Names;
+use super::printer::Printer;
 use super::repeats::Repeats;
+use super::strings;
 use super::survey::Survey;
-use super::{Printer, header, strings};
 use crate::attributes::Attr;
 
 /// The instructions of a chunk one by one, as the disassembler writes them, for tools that show parts of it.
+///
+/// ```
+/// let source = "function main() again: JUMPBACK again; end";
+/// let chunk = lasm_lang::assemble("spin.lasm", source, &Default::default())?.chunk;
+///
+/// let first = &lasm_lang::Listing::new(&chunk).instructions(0)[0];
+/// assert_eq!((first.label, first.text.as_str()), (Some(0), "JUMPBACK L0;"));
+/// # Ok::<(), lasm_lang::Diagnostics>(())
+/// ```
 pub struct Listing<'c> {
     names: Names<'c>,
-    printer: RefCell<Printer<'c>>,
-    repeats: RefCell<Repeats>,
+    state: Mutex<(Printer<'c>, Repeats)>,
 }
 
 /// One instruction of a [`Listing`].
@@ -37,11 +46,7 @@ impl<'c> Listing<'c> {
     /// Looks the chunk over once; functions are then listed on demand.
     pub fn new(chunk: &'c Chunk) -> Self {
         let printer = Printer::new(chunk);
-        Self {
-            names: Names::new(chunk, &printer.strings),
-            printer: RefCell::new(printer),
-            repeats: RefCell::new(Repeats::new()),
-        }
+        Self { names: Names::new(chunk, &printer.strings), state: Mutex::new((printer, Repeats::new())) }
     }
 
     /// The identifier of a function, such as `P_main`; empty if there is no such function.
@@ -51,23 +56,23 @@ impl<'c> Listing<'c> {
 
     /// Every instruction of a function, its `PREPVARARGS` included; none if there is no such function.
     pub fn instructions(&self, index: usize) -> Vec<ListedInstruction> {
-        let printer = &mut *self.printer.borrow_mut();
+        let (printer, _) = &mut *self.state();
         let Some(proto) = printer.chunk.protos.get(index) else { return Vec::new() };
         strings_of(proto).for_each(|string| printer.strings.forget_repeats(string));
-        printer.with_function(index, &self.names, |function| {
-            let survey = function.survey;
-            let listed = survey.instructions.iter().map(|&(pc, instruction)| {
-                let mut text = String::new();
-                function.write_instruction(&mut text, pc, instruction);
-                ListedInstruction { pc, label: survey.label_at(pc as i64), text: text + ";" }
-            });
-            listed.collect()
-        })
+        let survey = printer.survey(index, &self.names);
+        let mut function = printer.function(&survey, &self.names);
+        let listed = survey.instructions.iter().map(|&(pc, instruction)| {
+            let mut text = String::new();
+            function.write_instruction(&mut text, pc, instruction);
+            ListedInstruction { pc, label: survey.label_at(pc as i64), text: text + ";" }
+        });
+        listed.collect()
     }
 
     /// The attributes of the chunk, to go with the [outlines](Self::outline) of its functions.
+    #[doc(hidden)]
     pub fn attributes(&self) -> String {
-        let (printer, mut text) = (&mut *self.printer.borrow_mut(), String::new());
+        let ((printer, _), mut text) = (&mut *self.state(), String::new());
         printer.chunk.userdata.iter().for_each(|userdata| printer.strings.forget_repeats(userdata.name));
         printer.chunk_attributes(&mut text, true);
         text
@@ -77,29 +82,34 @@ impl<'c> Listing<'c> {
     ///
     /// It is the disassembly without what only keeps the order of the tables, and without unused constants. Only the
     /// names of labels and of functions depend on what else is in the chunk.
+    #[doc(hidden)]
     pub fn outline(&self, index: usize) -> String {
-        let (printer, mut text) = (&mut *self.printer.borrow_mut(), String::new());
+        let ((printer, repeats), mut text) = (&mut *self.state(), String::new());
         let (chunk, names) = (printer.chunk, &self.names);
         let Some(proto) = chunk.protos.get(index) else { return text };
         strings_of(proto).for_each(|string| printer.strings.forget_repeats(string));
 
-        let mut survey = Survey::new(chunk, index, printer.upvalues_needed[index], names);
+        let mut survey = printer.survey(index, names);
         let by_slot = !survey.instructions.iter().all(|&(pc, found)| is_spelled(found, pc, &survey, chunk));
         (survey.implied_prologue, survey.implied_children) = (false, !by_slot);
-        let mut function = FunctionPrinter {
-            chunk,
-            constants: survey.constants(chunk),
-            parameters: header::parameter_names(&survey, &printer.strings),
-            context: Context { strings: &mut printer.strings, names },
-            survey: &survey,
-        };
+        let mut function = printer.function(&survey, names);
         write_header(&mut text, &mut function, index);
         function.constants.outline(&mut text, &mut function.context, chunk, by_slot);
-        function.write_body(&mut text, &mut self.repeats.borrow_mut());
+        function.write_body(&mut text, repeats);
 
         let slots = strings_of(proto).filter_map(StringRef::slot).filter(|&slot| printer.strings.is_pinned(slot));
         BTreeSet::from_iter(slots).into_iter().for_each(|slot| strings::declare(&mut text, chunk, slot));
         text
+    }
+
+    fn state(&self) -> MutexGuard<'_, (Printer<'c>, Repeats)> {
+        self.state.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
+impl fmt::Debug for Listing<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Listing").finish_non_exhaustive()
     }
 }
 

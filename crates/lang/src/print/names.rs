@@ -3,7 +3,7 @@
 use foldhash::{HashMap, HashSet};
 use lasm_luau::{Chunk, Type};
 
-use super::strings::Strings;
+use super::strings::{SHORT_BYTES, Strings};
 use crate::conventions::FUNCTION_PREFIX;
 
 const MAIN: &str = "main";
@@ -28,7 +28,7 @@ impl<'c> Names<'c> {
         let mut userdata = [None; Type::MAX_USERDATA as usize];
         for declared in &chunk.userdata {
             if let Some(name) = userdata.get_mut(usize::from(declared.index))
-                && chunk.string(declared.name).is_some_and(|text| taken.insert(text))
+                && chunk.string(declared.name).is_some_and(|text| text.len() <= SHORT_BYTES && taken.insert(text))
             {
                 *name = name.or(strings.word(declared.name));
             }

@@ -7,7 +7,7 @@ use foldhash::HashMap;
 use lasm_base::Span;
 use lasm_luau::{Constant, ConstantKind, Import};
 
-use super::Occupancy;
+use super::occupancy::Occupancy;
 use crate::report::Expansion;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -113,6 +113,8 @@ pub(crate) struct Pool {
     by_shape: HashMap<Shape, Entry>,
     by_slot: HashMap<u32, Entry>,
     occupancy: Occupancy,
+    /// The same, and the slots that `fix` has found to be spoken for, so that it passes each only once.
+    unavailable: Occupancy,
 }
 
 /// The finished constants.
@@ -191,6 +193,7 @@ impl Pool {
         self.claims[entry].slot = Some(slot);
         self.by_slot.insert(slot, Entry(entry as u32));
         self.occupancy.take(slot);
+        self.unavailable.take(slot);
     }
 
     /// Gives `entry` and its parts their slots now, keeping clear of those for which `spoken_for` holds.
@@ -210,9 +213,9 @@ impl Pool {
             }
             waiting.pop();
             if claim.slot.is_none() {
-                slot = self.occupancy.lowest_free(slot);
+                slot = self.unavailable.take_lowest(slot);
                 while spoken_for(slot) {
-                    slot = self.occupancy.lowest_free(slot + 1);
+                    slot = self.unavailable.take_lowest(slot);
                 }
                 self.occupy(next, slot);
             }
@@ -250,7 +253,7 @@ impl Pool {
         self.by_shape.clear();
         self.by_shape.shrink_to(KEPT_CAPACITY);
         self.by_slot = HashMap::default();
-        self.occupancy = Occupancy::default();
+        (self.occupancy, self.unavailable) = Default::default();
     }
 
     /// Gives each entry, in `order`, the lowest free slot above its parts.

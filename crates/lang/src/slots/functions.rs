@@ -1,6 +1,6 @@
 //! The order of functions. The VM needs each after those that it names; otherwise they stay as declared.
 
-use super::Occupancy;
+use super::occupancy::Occupancy;
 
 /// Why no order will do.
 pub(crate) enum Disorder {

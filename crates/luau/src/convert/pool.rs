@@ -4,7 +4,7 @@ use std::collections::{HashMap, HashSet};
 
 use crate::code::predicted_slot;
 use crate::constant::Constant;
-use crate::model::StringRef;
+use crate::string::StringRef;
 use crate::version::Version;
 
 /// A chunk's string table, to which the few names that rewritten code uses are added once.

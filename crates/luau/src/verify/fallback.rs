@@ -14,7 +14,7 @@ pub(super) fn disagreement(function: Function<'_>, pc: usize, fast: Instruction)
     let (at, call) = function.call_of(pc, fast);
     let (base, id) = (usize::from(call?.a()), fast.a());
     let path = builtin_path(id).filter(|_| fast.op != Opcode::FastPcall && id != VECTOR_CONSTRUCTOR)?;
-    Instructions::new(&function.proto.code[pc..at], function.chunk.version).find_map(|(offset, load)| {
+    Instructions::starting_at(&function.proto.code[..at], pc, function.chunk.version).find_map(|(at, load)| {
         let load = load?;
         let what = match (load.op, usize::from(load.a()).checked_sub(base)?) {
             (Opcode::GetImport, 0) if is_another_builtin(function, load, (path, id)) => "function",
@@ -25,7 +25,7 @@ pub(super) fn disagreement(function: Function<'_>, pc: usize, fast: Instruction)
             }
             _ => return None,
         };
-        Some((pc + offset, what))
+        Some((at, what))
     })
 }
 

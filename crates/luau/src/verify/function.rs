@@ -3,10 +3,11 @@
 use std::collections::HashSet;
 
 use super::finding::Place;
-use crate::code::Instruction;
+use crate::code::{Instruction, Instructions};
 use crate::constant::Constant;
 use crate::flow::Block;
-use crate::model::{Chunk, Proto, StringRef};
+use crate::model::{Chunk, Proto};
+use crate::string::StringRef;
 
 #[derive(Clone, Copy)]
 pub(super) struct Function<'a> {
@@ -33,12 +34,8 @@ impl<'a> Function<'a> {
     /// The instructions of `block` and their positions, up to any word that is none.
     #[inline]
     pub(super) fn instructions(self, block: &Block) -> impl Iterator<Item = (usize, Instruction)> + use<'a> {
-        let (code, version, mut next) = (&self.proto.code[..block.end], self.chunk.version, block.start);
-        std::iter::from_fn(move || {
-            let (pc, instruction) = (next, Instruction::decode(code, next, version)?);
-            next += instruction.op.words();
-            Some((pc, instruction))
-        })
+        let all = Instructions::starting_at(&self.proto.code[..block.end], block.start, self.chunk.version);
+        all.map_while(|(pc, instruction)| Some((pc, instruction?)))
     }
 
     #[inline(always)]

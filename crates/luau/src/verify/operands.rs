@@ -35,19 +35,23 @@ pub(super) struct Landmarks {
 
 /// Returns whether the code can be followed: it decodes, jumps to instructions, and stays in its frame.
 pub(super) fn check(function: Function<'_>, landmarks: &mut Landmarks, report: &mut Report<'_>) -> bool {
-    let words = function.proto.code.len();
-    landmarks.cutter.begin(words);
+    let (code, version) = (function.proto.code.as_slice(), function.chunk.version);
+    landmarks.cutter.begin(code.len());
     landmarks.for_closures.clear();
     let mut checker = Checker { function, report, pc: 0, has_sound_shape: true, stale_feedback: Vec::new() };
     checker.header();
-    while checker.pc < words {
-        match function.decode(checker.pc) {
-            Some(found) => found.op.specialize(
-                #[cfg_attr(not(debug_assertions), inline(always))]
-                |op| checker.pass(Instruction { op, ..found }, landmarks),
-            ),
-            None => checker.pass_undecodable(landmarks),
-        }
+    while let Some(&word) = code.get(checker.pc) {
+        let Some(op) = Opcode::from_number(word as u8, version) else {
+            checker.pass_undecodable(landmarks);
+            continue;
+        };
+        op.specialize(
+            #[cfg_attr(not(debug_assertions), inline(always))]
+            |op| match if op.words() == 2 { code.get(checker.pc + 1) } else { Some(&0) } {
+                Some(&aux) => checker.pass(Instruction { op, word, aux }, landmarks),
+                None => checker.pass_undecodable(landmarks),
+            },
+        );
     }
     checker.stale_feedback(landmarks.cutter.exits());
     checker.jumps(&landmarks.cutter);
@@ -144,8 +148,7 @@ impl Checker<'_, '_> {
         let Some(operand) = instruction.op.constant_operand() else { return };
         let OperandKind::Constant(kind) = operand.kind else { return };
         let slot = instruction.get(operand.field);
-        match self.function.proto.constant(slot).filter(|constant| constant.is(kind)) {
-            None => self.unfit_constant(instruction.op, slot, kind),
+        match self.function.proto.constant(slot) {
             Some(Constant::Import(import)) if instruction.op == Opcode::GetImport && import.0 != instruction.aux => {
                 let (aux, word) = (instruction.aux, import.0);
                 self.add(
@@ -153,7 +156,8 @@ impl Checker<'_, '_> {
                     format_args!("the AUX word is {aux:#010x}, but K{slot} is {word:#010x}"),
                 );
             }
-            Some(_) => {}
+            Some(constant) if constant.is(kind) => {}
+            _ => self.unfit_constant(instruction.op, slot, kind),
         }
     }
 

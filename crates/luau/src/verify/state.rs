@@ -65,11 +65,10 @@ impl List {
 /// Keeps in `known` only what `incoming` has too. Returns whether anything was lost.
 #[inline]
 pub(super) fn meet(known: &mut [Group], incoming: &[Group]) -> bool {
-    let mut lost = [0; GROUP];
-    for (known, incoming) in known.iter_mut().zip(incoming) {
-        let (before, incoming) = (*known, *incoming);
-        *known = std::array::from_fn(|lane| before[lane] & incoming[lane]);
-        lost = std::array::from_fn(|lane| lost[lane] | before[lane] & !incoming[lane]);
+    let mut lost = 0;
+    for (known, incoming) in known.as_flattened_mut().iter_mut().zip(incoming.as_flattened()) {
+        lost |= *known & !incoming;
+        *known &= incoming;
     }
-    lost != [0; GROUP]
+    lost != 0
 }

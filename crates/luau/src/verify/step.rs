@@ -14,8 +14,8 @@ use crate::code::Instruction;
 use crate::constant::Constant;
 use crate::flow::EdgeKind;
 use crate::instructions::Opcode;
-use crate::model::StringRef;
 use crate::operands::{Access, OperandKind};
+use crate::string::StringRef;
 use crate::version::Version;
 
 /// Follows one block of code.
@@ -262,7 +262,7 @@ impl<'a> Machine<'a> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn results(&mut self, call: Instruction) {
         self.lose_from(call.a().into());
         self.list = List::Closed;
@@ -353,7 +353,7 @@ impl<'a> Machine<'a> {
     }
 
     /// Reads registers from `first` up. `count` is as stored: one too many, or 0 for all to the end of the open list.
-    #[inline]
+    #[inline(always)]
     fn take(&mut self, first: usize, count: u8) {
         match (count.checked_sub(1), self.list) {
             (Some(count), _) => self.read_all(first..first + usize::from(count)),

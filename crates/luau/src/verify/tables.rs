@@ -4,8 +4,9 @@ use super::finding::{Place, Report, count};
 use super::function::Function;
 use super::rules::Rule;
 use crate::constant::Constant;
-use crate::model::{Chunk, DebugInfo, Spelling, StringRef};
+use crate::model::{Chunk, DebugInfo, Spelling};
 use crate::operands::ConstantKind;
+use crate::string::StringRef;
 use crate::types::Types;
 use crate::version::Version;
 
@@ -33,7 +34,10 @@ pub(super) fn check_function(function: Function<'_>, report: &mut Report<'_>) {
     check_spellings(&proto.spellings, function.place(), report);
     check_string(chunk, proto.name, "the function's name", function.place(), report);
     for (slot, constant) in proto.constants.iter().enumerate() {
-        check_constant(function, slot, constant, report);
+        match constant {
+            Constant::String(string) => require_string(function, *string, "a constant", report),
+            _ => check_constant(function, slot, constant, report),
+        }
     }
     for named in proto.named_functions().map(|named| named as usize).filter(|&named| named >= function.index) {
         if named < chunk.protos.len() {
@@ -91,6 +95,7 @@ fn require_string(function: Function<'_>, string: StringRef, what: &str, report:
     check_string(function.chunk, string, what, function.place(), report);
 }
 
+/// Checks any constant but a string. Those are the most by far, and every version has them.
 fn check_constant(function: Function<'_>, slot: usize, constant: &Constant, report: &mut Report<'_>) {
     let (place, version) = (function.place(), function.chunk.version);
     if constant.since() > version {
@@ -104,7 +109,6 @@ fn check_constant(function: Function<'_>, slot: usize, constant: &Constant, repo
         Constant::Boolean(byte @ 2..) => {
             report.add(Rule::BadBoolean, place, format_args!("K{slot} is a boolean with the value {byte}"));
         }
-        Constant::String(string) => require_string(function, *string, "a constant", report),
         Constant::Import(import) if import.slots().len() == 0 => {
             report
                 .add(Rule::ConstantKind, place, format_args!("K{slot} is an import with no names"))

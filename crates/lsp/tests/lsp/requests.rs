@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 
-use crate::editor::{Editor, range};
+use crate::support::{Editor, range};
 
 const PROGRAM: &str = "\
 -- Doubles.
@@ -119,7 +119,7 @@ fn symbols_are_nested_for_clients_that_take_them_so() {
     let nested = editor.ask_at("documentSymbol", "a.lasm", 0, 0);
     assert_eq!((&nested[1]["selectionRange"], &nested[1]["children"][0]["name"]), (&range(5, 9, 13), &json!("again")));
 
-    editor.save("b.lasm", "let TIE = 1; let other = 2;");
+    editor.save("B.LASM", "let TIE = 1; let other = 2;");
     editor.save(".hidden/c.lasm", "let TIE = 1;");
     assert_eq!(column(&editor.ask("workspace/symbol", json!({ "query": "tie" })), "name"), json!(["twice", "TIE"]));
 }

@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 
-use crate::editor::{Editor, range};
+use crate::support::{Editor, range};
 
 fn messages(diagnostics: &[Value]) -> Vec<&str> {
     diagnostics.iter().map(|diagnostic| diagnostic["message"].as_str().unwrap()).collect()

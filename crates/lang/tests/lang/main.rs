@@ -10,4 +10,5 @@ mod format;
 mod limits;
 mod programs;
 mod support;
+mod verify;
 mod worked_out;

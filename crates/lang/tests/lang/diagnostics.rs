@@ -66,8 +66,7 @@ fn slips_get_a_suggestion() {
         ("m!(R0, 1);", "take no parentheses"),
         ("m!();", "take no parentheses"),
         ("NOP!;", "takes no `!`"),
-        ("LOADK R0, “x”;", "type `\"`"),
-        ("LOADNIL\u{A0}R0;", "no-break space"),
+        ("GETIMPORT R0, math.pi;", "a path from `_G`"),
         ("ADDK R0, R0, R1;", "`ADD` takes a register"),
         ("GETIMPORT R0, 'print';", "a path from `_G`"),
         ("FASTCALL _G.math.abz; CALL R0, 1, 1;", "did you mean `_G.math.abs`"),
@@ -84,6 +83,82 @@ fn slips_get_a_suggestion() {
     }
     refused("LOADN R0, 1;", &["inside a function"]);
     refused("function main() --[[ open", &["comment is never closed"]);
+}
+
+#[test]
+fn a_word_in_the_wrong_case_gets_a_suggestion_everywhere() {
+    for name in lasm_luau::Opcode::ALL.iter().map(|op| op.name()).chain(["WORD"]) {
+        let lower = name.to_lowercase();
+        for word in [format!("{}{}", &name[..1], &lower[1..]), lower] {
+            refused(&in_main(&format!("{word} R0, R1;")), &[&format!("did you mean `{name}`")]);
+            refused(&format!("{word} R0, R1;"), &["inside a function"]);
+        }
+    }
+    for (body, advice) in [
+        ("CAPTURE val, R0;", "did you mean `VAL`"),
+        ("a: FORGLOOP R0, a, 2, inext;", "did you mean `INEXT`"),
+        ("a: JUMPXEQKNIL R0, a, not;", "`NOT`"),
+        ("END;", "did you mean `end`"),
+    ] {
+        refused(&in_main(body), &[advice]);
+    }
+    refused("FUNCTION main() end", &["did you mean `function`"]);
+    let whole_file = errors_with(&in_main(&"loadnil R0;".repeat(300)), &unverified());
+    assert_eq!(whole_file.iter().filter(|error| error.help.is_some()).count(), 300);
+}
+
+/// Has each kind of token, and each place for a string.
+const TYPED: &str = r#"@![include("lib.lasm")]
+@![allow("unused-label")]
+let greeting = "hello, world; -- end";
+string kept = "it";
+macro load!(into: register, value) LOADK into, value; end
+@[name("the main")]
+function main(a, ...)
+    top: load! R1, greeting .. "!";
+    @[local(R1, "text")] DUPTABLE R2, {["a b"] = "c"};
+    if "a" < "b" then GETIMPORT R3, import("print"); end
+    for i = 1, 2 do LOADN R4, i; end
+    RETURN R0, shared;
+end"#;
+
+#[track_caller]
+fn only_suggestion(source: &str, advice: &str) {
+    let files = Memory([("lib.lasm", "let shared = 0;")].into());
+    let mut options = AssembleOptions::default();
+    options.files = Some(&files);
+    build_with(TYPED, &options);
+    let errors = errors_with(source, &options);
+    assert_eq!(Vec::from_iter(errors.iter().map(|error| error.help.as_deref())), [Some(advice)], "{source}\n{errors}");
+}
+
+#[test]
+fn a_typographic_quote_gets_a_suggestion_everywhere() {
+    for (plain, pairs) in [("\"", ["“”", "„“", "“\"", "\"”"]), ("'", ["‘’", "‚‘", "‘'", "'’"])]
+    {
+        let pieces: Vec<_> = TYPED.split('"').collect();
+        for (string, pair) in (1..pieces.len()).step_by(2).flat_map(|string| pairs.map(|pair| (string, pair))) {
+            // The other strings are in long brackets, so that none of their quotes closes this one.
+            let spell = |(index, piece): (usize, &&str)| match index % 2 {
+                0 => piece.to_string(),
+                _ if index == string => pair.chars().map(String::from).collect::<Vec<_>>().join(piece),
+                _ => format!(" [[{piece}]] "),
+            };
+            only_suggestion(&String::from_iter(pieces.iter().enumerate().map(spell)), &format!("type `{plain}`"));
+        }
+    }
+    only_suggestion(&TYPED.replace("top:", "— a comment; with words\ntop:"), "type `--`");
+}
+
+#[test]
+fn a_no_break_space_gets_a_suggestion_everywhere() {
+    let outside_strings = |&(at, _): &(usize, &str)| TYPED[..at].matches('"').count().is_multiple_of(2);
+    let gaps = TYPED.match_indices([' ', '\n', '(', ';']).filter(outside_strings).map(|(at, _)| at);
+    for at in gaps.chain([0, TYPED.len()]) {
+        for space in ['\u{A0}', '\u{202F}', '\u{2009}', '\u{3000}'] {
+            only_suggestion(&format!("{}{space}{}", &TYPED[..at], &TYPED[at..]), "type an ordinary space");
+        }
+    }
 }
 
 #[test]
@@ -160,6 +235,24 @@ fn a_mistake_in_one_function_hides_no_finding_in_another_and_causes_none() {
         function unsound() NOP; end
         function main() NEWCLOSURE R0, spoiled; LOADN R1, 0.5; RETURN R0, 2; end";
     assert_eq!(lines(&errors_with(source, &AssembleOptions::default())), [1, 3, 4]);
+}
+
+#[test]
+fn a_syntax_error_hides_no_finding_in_another_function_and_causes_none() {
+    for spoiled in [
+        "function main() JUMP a; a: LOADN R0 1; spare: MOVE R1, R0; end",
+        "macro leave!() RETURN R0 0; end function main() leave!; end",
+        "function main() do NOP; end end RETURN R0, 0; end",
+        "@[allow('unwritten-register'] \nfunction main() RETURN R0, 1; end",
+        "fucntion main() RETURN R0, 0; end",
+    ] {
+        let source = format!("function unsound() GETUPVAL R0, U0; end function between() RETURN R0, 0; end\n{spoiled}");
+        let errors = errors_with(&source, &AssembleOptions::default());
+        assert_eq!(Vec::from_iter(errors.iter().map(|error| error.code)), [Some("missing-return"), None], "{errors}");
+    }
+    let lost_setting =
+        "@![allow('unwritten-register'] \nfunction f() RETURN R0, 0; end function main() RETURN R0, 1; end";
+    assert_eq!(errors_with(lost_setting, &AssembleOptions::default()).len(), 1);
 }
 
 #[test]

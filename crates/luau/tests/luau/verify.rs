@@ -1,17 +1,15 @@
 //! The verifier on chunks that no source expresses, and on large ones. The cases in LASM are tests of `lasm-lang`.
 
 use lasm_luau::{
-    Chunk, DebugInfo, Instruction, Lines, Local, Opcode, Proto, Rule, StringRef, Type, TypeInfo, Types, UserdataName,
-    Version, verify, verify_with,
+    Chunk, DebugInfo, Instruction, Lines, Local, Opcode, Rule, StringRef, Type, TypeInfo, Types, UserdataName, Version,
+    verify, verify_with,
 };
 
+use crate::support::chunk;
+
 fn chunk_of(stack_size: u8, code: impl IntoIterator<Item = Instruction>) -> Chunk {
-    let mut main = Proto::default();
-    main.stack_size = stack_size;
-    code.into_iter().chain([Instruction::abc(Opcode::Return, 0, 1, 0)]).for_each(|it| it.append_to(&mut main.code));
-    let mut chunk = Chunk::new(Version::V6);
-    chunk.strings.push(b"name".to_vec());
-    chunk.protos.push(main);
+    let mut chunk = chunk(Version::V6, &Vec::from_iter(code), &[]);
+    chunk.protos[0].stack_size = stack_size;
     chunk
 }
 
@@ -23,7 +21,7 @@ fn rules_after(change: impl FnOnce(&mut Chunk)) -> Vec<Rule> {
 
 fn with_local(name: u32, register: u8) -> impl FnOnce(&mut Chunk) {
     move |chunk| {
-        let local = Local { name: StringRef(name), register, start: 0, end: 1 };
+        let local = Local::new(StringRef(name), register, 0..1);
         chunk.protos[0].debug.insert(DebugInfo::default()).locals.push(local);
     }
 }
@@ -35,7 +33,7 @@ fn indices_outside_the_code_are_checked() {
     assert_eq!(rules_after(|chunk| chunk.protos[0].children.push(1)), [Rule::MissingFunction]);
     assert_eq!(rules_after(|chunk| chunk.protos[0].children.push(0)), [Rule::FunctionOrder]);
     assert_eq!(rules_after(|chunk| chunk.protos[0].name = StringRef(2)), [Rule::MissingString]);
-    let userdata = |name| move |chunk: &mut Chunk| chunk.userdata.push(UserdataName { index: 0, name });
+    let userdata = |name| move |chunk: &mut Chunk| chunk.userdata.push(UserdataName::new(0, name));
     assert_eq!(rules_after(userdata(StringRef(2))), [Rule::MissingString]);
     assert_eq!(rules_after(userdata(StringRef::NONE)), []);
 }
@@ -75,4 +73,17 @@ fn a_fact_is_lost_across_a_hundred_thousand_blocks() {
     let findings = verify(&chunk_of(3, code));
     let places: Vec<_> = findings.iter().map(|it| (it.rule, it.place.pc, it.related[0].place.pc)).collect();
     assert_eq!(places, [(Rule::UnwrittenRegister, Some(2), Some(BLOCKS + 3))]);
+}
+
+#[test]
+fn a_call_overwrites_every_register_above_it_in_a_frame_of_any_size() {
+    for stack_size in 2..=u8::MAX {
+        for base in [0, stack_size / 2 - 1, stack_size - 2] {
+            let fill = (0..stack_size).map(|register| Instruction::abc(Opcode::LoadNil, register, 0, 0));
+            let call = [Instruction::abc(Opcode::Call, base, 1, 2), Instruction::new(Opcode::JumpIf)];
+            let reads = (0..stack_size).map(|register| Instruction::abc(Opcode::Not, register, register, 0));
+            let findings = verify(&chunk_of(stack_size, fill.chain(call).chain(reads)));
+            assert_eq!(findings.len(), usize::from(stack_size - base - 1), "R{base} of {stack_size}");
+        }
+    }
 }

@@ -1,6 +1,6 @@
 //! The server as a client meets it: through the bytes of the protocol. They are one binary, so that it is linked once.
 
 mod diagnostics;
-mod editor;
 mod lifecycle;
 mod requests;
+mod support;

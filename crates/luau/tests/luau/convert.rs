@@ -1,21 +1,11 @@
 //! What conversion makes of each feature. `scripts/conformance/luau_convert.py` runs such results on the real VMs.
 
 use lasm_luau::{
-    Chunk, Constant, DebugInfo, FeedbackSlot, Field, Instruction, Lines, Local, Opcode, Proto, StringRef, Type,
-    TypeInfo, TypedRange, Types, Version, convert,
+    Chunk, Constant, DebugInfo, FeedbackSlot, Field, Instruction, Lines, Local, Opcode, StringRef, Type, TypeInfo,
+    TypedRange, Types, Version, convert,
 };
 
-/// A chunk of one function, whose string 1 is `key`.
-fn chunk(version: Version, code: &[Instruction], constants: &[Constant]) -> Chunk {
-    let mut proto = Proto::default();
-    code.iter().chain(&[Instruction::abc(Opcode::Return, 0, 1, 0)]).for_each(|one| one.append_to(&mut proto.code));
-    proto.constants = constants.to_vec();
-    proto.stack_size = proto.stack_needed(version) as u8;
-    let mut chunk = Chunk::new(version);
-    chunk.strings.push(b"key".to_vec());
-    chunk.protos.push(proto);
-    chunk
-}
+use crate::support::{KEY, chunk, jump};
 
 fn converted(chunk: &Chunk, target: Version) -> Chunk {
     let converted = convert(chunk.clone(), target).unwrap();
@@ -27,12 +17,6 @@ fn mnemonics(chunk: &Chunk) -> String {
     let names = chunk.protos[0].instructions(chunk.version).map(|(_, instruction)| instruction.unwrap().op.name());
     names.collect::<Vec<_>>().join(" ")
 }
-
-fn jump(op: Opcode, a: u8, offset: i64) -> Instruction {
-    Instruction::abc(op, a, 0, 0).with(Field::D, offset)
-}
-
-const KEY: Constant = Constant::String(StringRef(1));
 
 #[test]
 fn loops_change_their_form_and_change_back() {
@@ -72,8 +56,8 @@ fn lines_scopes_types_and_feedback_follow_their_instructions() {
     ];
     let mut old = chunk(Version::V14, &code, &[]);
     let (mut debug, mut types) = (DebugInfo::default(), TypeInfo::default());
-    debug.locals.push(Local { name: StringRef(1), register: 0, start: 2, end: 5 });
-    types.ranges.push(TypedRange { ty: Type::ANY, register: 0, start: 1, end: 4 });
+    debug.locals.push(Local::new(StringRef(1), 0, 2..5));
+    types.ranges.push(TypedRange::new(Type::ANY, 0, 1..4));
     let proto = &mut old.protos[0];
     (proto.debug, proto.types) = (Some(debug), Some(Types::Known(types)));
     (proto.lines, proto.feedback) = (Some(Lines::new(&[1, 2, 900, 900, 4])), vec![FeedbackSlot::CallTarget(2)]);
@@ -177,4 +161,12 @@ fn unsound_code_is_converted_or_refused_without_a_panic() {
         }
     }
     assert!(converted > 10_000, "{converted}");
+}
+
+#[test]
+fn a_table_is_a_key_of_its_own_even_beside_an_equal_one() {
+    let template = Constant::TableWithValues([(0, 2), (1, 2), (1, 2)].into());
+    let constants = [Constant::Table([].into()), Constant::Table([].into()), KEY, template];
+    let new = converted(&chunk(Version::V7, &[jump(Opcode::DupTable, 0, 3)], &constants), Version::V6);
+    assert_eq!(mnemonics(&new), "DUPTABLE LOADK LOADK SETTABLE LOADK LOADK SETTABLE RETURN");
 }

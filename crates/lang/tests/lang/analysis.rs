@@ -2,7 +2,7 @@
 
 use lasm_base::Span;
 use lasm_lang::AssembleOptions;
-use lasm_lang::analysis::{Analysis, Kind};
+use lasm_lang::internals::{Analysis, Kind};
 
 use crate::support::{Memory, assert_has};
 

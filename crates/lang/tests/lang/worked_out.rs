@@ -170,10 +170,7 @@ fn parameter_types_and_scopes_are_stored() {
     );
     let Some(Types::Known(types)) = &chunk.protos[0].types else { panic!() };
     assert_eq!(types.signature, Some(vec![Type(2).with_optional(true), Type::ANY]));
-    let scopes = [
-        Local { name: StringRef(1), register: 2, start: 1, end: 2 },
-        Local { name: StringRef(3), register: 1, start: 2, end: 3 },
-    ];
+    let scopes = [Local::new(StringRef(1), 2, 1..2), Local::new(StringRef(3), 1, 2..3)];
     assert_eq!(chunk.protos[0].debug.as_ref().unwrap().locals, scopes);
     assert_eq!(chunk.strings, ["t", "main", "x"].map(str::as_bytes));
     refused(&in_main("@[end_local(R0)]"), &["no `local` to end"]);

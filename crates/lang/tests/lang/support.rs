@@ -1,3 +1,5 @@
+//! Assembling a source, and checking what comes of it.
+
 use std::collections::HashMap;
 
 use lasm_lang::{AssembleOptions, Assembly, Diagnostics, Files, Listing, assemble};

@@ -168,12 +168,12 @@ fn a_linked_source_gives_the_functions_that_are_used_and_keeps_its_names() {
     let library = "let own = 2; string S0 = 's'; function P0() RETURN R0, 0; end function main() RETURN R0, 0; end
         function f() LOADN R0, own; NEWCLOSURE R0, P0; RETURN R0, 1; end";
     let mut options = AssembleOptions::default();
-    options.links = vec![Link::Source { name: "lib.lasm", source: library.as_bytes() }];
+    options.links = vec![Link::source("lib.lasm", library.as_bytes())];
     let built = build_with(USES_F, &options);
     assert_eq!((built.chunk.protos.len(), built.chunk.main, built.file_of(1)), (3, 2, "lib.lasm"));
     assert_has(&lasm_lang::disassemble(&built.chunk), &["LOADN R0, 2;", "LOADN R1, 1;"]);
 
-    options.links.push(Link::Source { name: "other.lasm", source: b"function f() RETURN R0, 0; end" });
+    options.links.push(Link::source("other.lasm", b"function f() RETURN R0, 0; end"));
     assert_has(
         &errors_with(USES_F, &options).to_string(),
         &["1:8", "defined twice: by `lib.lasm` and by `other.lasm`"],
@@ -186,7 +186,7 @@ fn a_linked_chunk_of_any_version_is_converted() {
     for (name, bytes) in compiled_chunks() {
         let chunk = lasm_luau::read(&bytes).unwrap();
         let mut options = AssembleOptions::default();
-        options.links = vec![Link::Chunk { symbol: "f", name: "f.luauc", chunk: &chunk }];
+        options.links = vec![Link::chunk("f", "f.luauc", &chunk)];
         let built = build_with(USES_F, &options);
         let lowest = match chunk.version.number() {
             10 => Version::V10,
@@ -206,7 +206,7 @@ fn a_chunk_that_cannot_be_linked_says_why() {
     {
         let mut options = AssembleOptions::default();
         options.target_version = Some(Version::V6);
-        options.links = vec![Link::Chunk { symbol, name: "f.luauc", chunk }];
+        options.links = vec![Link::chunk(symbol, "f.luauc", chunk)];
         assert_has(&errors_with(USES_F, &options).to_string(), &["f.luauc", reason]);
     }
 }

@@ -68,3 +68,25 @@ fn length_is_not_depth() {
     let recursive = "macro m!(n) if n > 0 then NOP; m! n - 1; end end function main() m! 9000; end";
     assert_eq!(build(recursive).protos[0].code.len(), 9000);
 }
+
+#[test]
+fn a_long_chain_of_joins_takes_steps_by_its_length() {
+    let chunk = build(&in_main(&format!("LOADK R0, #(''{});", " .. 'abcdefgh'".repeat(50_000))));
+    assert_eq!(main_code(&chunk)[0], "LOADK R0, 400000;");
+}
+
+#[test]
+fn a_scope_ends_in_a_few_steps_however_many_are_open() {
+    let each = |attribute: &str| format!("for i = 1, 50_000 do @[{attribute}] end NOP;");
+    let chunk = build(&in_main(&["local(R0, 'a')", "local(R1, 'b')", "end_local(R0)"].map(each).concat()));
+    let locals = &chunk.protos[0].debug.as_ref().unwrap().locals;
+    assert_eq!((locals.len(), locals[0].end, locals[50_000].end), (100_000, 2, 4));
+}
+
+#[test]
+fn formatting_does_not_pad_many_comments_to_one_huge_line() {
+    let source = in_main(&format!("LOADK R0, _G{}\n;     -- a\n{}", "\n.a".repeat(3000), "NOP;  -- b\n".repeat(3000)));
+    let formatted = lasm_lang::format("a", &source).unwrap();
+    assert!(formatted.len() < 5 * source.len());
+    assert_eq!(lasm_lang::format("a", &formatted).unwrap(), formatted);
+}

@@ -45,8 +45,7 @@ pub(crate) fn chunk(seed: u64) -> Chunk {
     let mut maker =
         Maker { rng, calm, version: chunk.version, types_version: chunk.types_version, strings: chunk.strings.len() };
     if chunk.types_version == 3 {
-        chunk.userdata =
-            maker.some(3, |maker| UserdataName { index: maker.index(3) as u8 % 255, name: maker.string() });
+        chunk.userdata = maker.some(3, |maker| UserdataName::new(maker.index(3) as u8 % 255, maker.string()));
     }
     let count = maker.rng.usize(..5);
     chunk.protos = (0..count).map(|index| maker.proto(index)).collect();
@@ -158,7 +157,7 @@ impl Maker {
 
     fn types(&mut self, proto: &Proto) -> Option<Types> {
         if self.wild() {
-            return read_types(&self.some(5, |maker| maker.rng.u8(..6)), self.types_version);
+            return internals::read_types(&self.some(5, |maker| maker.rng.u8(..6)), self.types_version);
         }
         let mut types = TypeInfo::default();
         let parameters = usize::from(proto.parameters) + usize::from(self.wild());
@@ -168,7 +167,7 @@ impl Maker {
             types.upvalues = self.some(1, Self::ty);
             types.ranges = self.some(6, |maker| {
                 let (start, end) = maker.stretch(proto.code.len());
-                TypedRange { ty: maker.ty(), register: maker.index(3) as u8, start, end }
+                TypedRange::new(maker.ty(), maker.index(3) as u8, start..end)
             });
         }
         Some(Types::Known(types))
@@ -200,7 +199,7 @@ impl Maker {
             let mut debug = DebugInfo::default();
             debug.locals = self.some(6, |maker| {
                 let (start, end) = maker.stretch(words);
-                Local { name: maker.string(), register: maker.index(3) as u8, start, end }
+                Local::new(maker.string(), maker.index(3) as u8, start..end)
             });
             debug.upvalues = self.some(1, Self::string);
             proto.debug = Some(debug);

@@ -3,7 +3,7 @@
 use lsp_server::ErrorCode;
 use serde_json::{Value, json};
 
-use crate::editor::{Disk, Editor};
+use crate::support::{Disk, Editor};
 
 fn error_code(editor: &mut Editor, method: &str, params: Value) -> i32 {
     editor.try_ask(method, params).unwrap_err().code

@@ -40,3 +40,11 @@ fn a_long_constant_is_not_repeated_without_end() {
     assert!(text.len() < 5 * built.bytes.len(), "{} bytes of text", text.len());
     assert!(build_with(&text, &unverified()).bytes == built.bytes);
 }
+
+#[test]
+fn a_listing_can_be_shared_among_threads() {
+    let chunk = compiled("v13");
+    let (listing, main) = (lasm_lang::Listing::new(&chunk), chunk.main as usize);
+    let elsewhere = std::thread::scope(|scope| scope.spawn(|| listing.instructions(main)).join().unwrap());
+    assert_eq!(elsewhere, listing.instructions(main));
+}
