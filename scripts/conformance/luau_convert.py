@@ -4,7 +4,8 @@ import re
 from collections.abc import Iterator
 from pathlib import Path
 
-from scripts.harness import LASM, PEERS, Tally, output, peer, run
+from scripts.conformance._luau import Setting, compiled_corpus
+from scripts.harness import LASM, Tally, peer, run
 
 PEER_PARTS = ["luau", "luau-corpus"]
 VERSIONS = range(1, 15)
@@ -51,8 +52,7 @@ def check_programs(tally: Tally, scratch: Path) -> None:
         is_large = path.parent == scratch
         for version in [1, 13] if is_large else VERSIONS[since - 1 :]:
             for level in ["-O1"] if is_large else ["-O0", "-O2"]:
-                options = [level, "-g2", *["-t1"] * (version >= 5)]
-                chunk = output([peer(f"luauc-v{version}"), *options, path])
+                chunk = Setting(f"v{version}", (level, "-g2", *["-t1"] * (version >= 5))).compile(path)
                 (originals / f"{path.stem}-v{version}{level}.luauc").write_bytes(chunk)
 
     expected = {chunk.name: execute(chunk, True) for chunk in sorted(originals.iterdir())}
@@ -75,14 +75,8 @@ def check_programs(tally: Tally, scratch: Path) -> None:
 
 def check_corpus(tally: Tally, scratch: Path) -> None:
     """Real modules cannot run outside their host, but they must convert, or be refused for a stated feature, and load."""
-    modules = sorted(path for path in (PEERS / "luau-corpus").rglob("*.lua*") if path.is_file())
     for version, targets in {1: [2, 13], 2: [1, 13], 13: [1, 2, 6], 14: [3]}.items():
-        originals = scratch / f"corpus-v{version}"
-        originals.mkdir()
-        for index, module in enumerate(modules):
-            compiled = run([peer(f"luauc-v{version}"), "-O2", "-g2", module])
-            if compiled.returncode == 0:
-                (originals / f"{index}.luauc").write_bytes(compiled.stdout)
+        originals = compiled_corpus(Setting(f"v{version}", ("-O2", "-g2")))
         for target in targets:
             out = scratch / f"corpus-v{version}-v{target}"
             errors = re.findall(r"^error.*", convert(originals, target, out), re.MULTILINE)

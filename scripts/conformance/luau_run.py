@@ -3,7 +3,8 @@
 import re
 from pathlib import Path
 
-from scripts.harness import LASM, PEERS, Tally, output, peer, run
+from scripts.conformance._luau import CORPUS, modules
+from scripts.harness import LASM, Tally, output, peer, run
 
 PEER_PARTS = ["luau", "luau-corpus"]
 PROGRAMS = Path(__file__).with_name("run")
@@ -11,15 +12,14 @@ SETTINGS = [[], ["-O0", "-g0"], ["-O2", "-g2", "-t1"], ["--coverage=2"]]
 
 
 def check_compiler(tally: Tally, scratch: Path) -> None:
-    corpus = PEERS / "luau-corpus"
-    modules = sorted(path for path in corpus.rglob("*") if path.suffix in (".lua", ".luau") and path.is_file())
+    sources = modules()
     for index, setting in enumerate(SETTINGS):
         out = scratch / f"compiled-{index}"
-        output([LASM, "compile", *setting, corpus, "-o", out])
-        for module in modules:
-            ours = (out / module.relative_to(corpus)).with_suffix(".luauc").read_bytes()
+        output([LASM, "compile", *setting, CORPUS, "-o", out])
+        for module in sources:
+            ours = (out / module.relative_to(CORPUS)).with_suffix(".luauc").read_bytes()
             tally.check(ours == output([peer("luauc-r745"), *setting, module]), f"{module} with {setting}")
-    print(f"{len(modules)} modules compiled as by the stock compiler, at {len(SETTINGS)} settings")
+    print(f"{len(sources)} modules compiled as by the stock compiler, at {len(SETTINGS)} settings")
 
 
 def check_vm(tally: Tally, scratch: Path) -> None:
