@@ -4,8 +4,10 @@ use std::ops::Range;
 
 use lasm_base::Highlight;
 
+use crate::limits::MAX_SHOWN_CHARACTERS;
+
 /// An assembly language.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Language {
     /// LASM, for Luau.
@@ -34,10 +36,14 @@ impl Language {
 
 /// A name from a file, fit for one line of a terminal or a picture: short, and with all that is invisible escaped.
 pub(crate) fn displayed(name: &str) -> String {
-    const MAX_CHARACTERS: usize = 300;
-    let mut characters = name.chars();
+    displayed_parts(&[name])
+}
+
+/// The same for a name in parts, of which only what is shown is copied.
+pub(crate) fn displayed_parts(parts: &[&str]) -> String {
+    let mut characters = parts.iter().flat_map(|part| part.chars());
     let mut shown = String::new();
-    for character in characters.by_ref().take(MAX_CHARACTERS) {
+    for character in characters.by_ref().take(MAX_SHOWN_CHARACTERS) {
         match character {
             '"' | '\'' => shown.push(character),
             _ => shown.extend(character.escape_debug()),

@@ -1,5 +1,9 @@
 //! Two views of Luau chunks and JVM classes: the [`Graph`] of a function, and the [`diff`] of two programs.
 //!
+//! Both start from a [`Chunk`], which [`lasm_luau::read`] gives, or from the [`Outline`] of a class, which
+//! [`lasm_jvm::outline`] gives. Graphs are drawn by [`to_svg`] and [`to_dot`]. To be compared, each side is first made a
+//! [`Module`].
+//!
 //! ```
 //! use lasm_inspect::{DiffOptions, Graph, Module, Theme, diff, to_svg};
 //!
@@ -27,4 +31,7 @@ mod limits;
 pub use diff::{Change, DiffOptions, Hunk, Module, diff};
 pub use graph::{Graph, Theme, to_dot, to_svg};
 pub use language::Language;
+pub use lasm_base::Highlight;
+pub use lasm_jvm::Outline;
+pub use lasm_luau::Chunk;
 pub use limits::TooLarge;

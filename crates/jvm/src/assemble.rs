@@ -2,18 +2,23 @@
 
 use std::borrow::Cow;
 use std::collections::HashMap;
+use std::fmt;
 
 use lasm_base::{Diagnostics, Encoding, MAX_SOURCE_BYTES, Source, decode_text};
 
-use crate::frames::{Framer, disarm_dead_code, warn_of_raw_code};
+use crate::frames::Framer;
 use crate::hierarchy::{ClassHeader, Hierarchy};
 use crate::limits::MAX_GROWTH_BYTES;
-use crate::model::{Body, Class, Code, Member, visit_code};
-use crate::parse::Parser;
+use crate::model::{Class, Member, visit_code};
+use crate::parse::{ParsedClass, Parser};
 use crate::report::{Fault, Report};
 use crate::slots::Slots;
-use crate::verify::machine::Signature;
-use crate::{lower, verify, write};
+use crate::verify::Verifier;
+use crate::write::Draft;
+use crate::{dead_code, lower};
+
+/// The size of the empty text that fills an unused slot of the pool.
+const FILLER_BYTES: usize = 3;
 
 /// What [`assemble`] does besides encoding the text as it stands.
 #[derive(Clone, Copy)]
@@ -31,6 +36,13 @@ pub struct AssembleOptions<'h> {
 impl Default for AssembleOptions<'_> {
     fn default() -> Self {
         Self { frames: false, verify: false, hierarchy: &() }
+    }
+}
+
+impl fmt::Debug for AssembleOptions<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Self { frames, verify, hierarchy: _ } = self;
+        f.debug_struct("AssembleOptions").field("frames", frames).field("verify", verify).finish_non_exhaustive()
     }
 }
 
@@ -55,33 +67,10 @@ pub struct ClassFile {
 }
 
 /// Assembles every class of `source`, or returns all its errors. `name` is its path, for messages.
+///
+/// The source may be UTF-8 or UTF-16, with any line ends.
 pub fn assemble(name: &str, source: impl AsRef<[u8]>, options: &AssembleOptions<'_>) -> Result<Assembly, Diagnostics> {
     assemble_text(&Source::new(name, &decode(source.as_ref())?), options)
-}
-
-fn assemble_text(source: &Source<'_>, options: &AssembleOptions<'_>) -> Result<Assembly, Diagnostics> {
-    let headers = if options.frames || options.verify { headers_of(source.text()) } else { Vec::new() };
-    let own: HashMap<_, _> = headers.into_iter().map(|header| (header.name.clone(), header)).collect();
-    let options = AssembleOptions { hierarchy: &(&own, options.hierarchy), ..*options };
-
-    let mut parser = Parser::new(source.text(), Report::on_text(source), options.frames);
-    let mut classes = Vec::new();
-    let mut room = 2 * source.text().len() + MAX_GROWTH_BYTES;
-    while let Some(mut class) = parser.next_class() {
-        let bytes = encode(&mut class, &options, &mut parser.report);
-        let Some(left) = room.checked_sub(bytes.len()) else {
-            let limit = MAX_GROWTH_BYTES >> 20;
-            let message = format!("the classes up to here pass the limit of twice the text's size plus {limit} MiB");
-            parser.report.error(Fault::new(class.header.at, message).help("put them in several files"));
-            break;
-        };
-        room = left;
-        classes.push(ClassFile { name: class.name(), bytes });
-    }
-    match parser.report.finish() {
-        errors if errors.has_errors() => Err(errors),
-        warnings => Ok(Assembly { classes, warnings }),
-    }
 }
 
 /// The headers of the classes that `source` defines, for the [`Hierarchy`] of other sources. Mistakes are passed over.
@@ -102,53 +91,91 @@ fn decode(source: &[u8]) -> Result<Cow<'_, str>, Diagnostics> {
     decode_text(source)
 }
 
-fn headers_of(text: &str) -> Vec<ClassHeader> {
-    let mut parser = Parser::new(text, Report::default(), true);
-    std::iter::from_fn(|| parser.next_class()).filter_map(|class| ClassHeader::of(&class.pool, &class.header)).collect()
+fn assemble_text(source: &Source<'_>, options: &AssembleOptions<'_>) -> Result<Assembly, Diagnostics> {
+    let headers = if options.frames || options.verify { headers_of(source.text()) } else { Vec::new() };
+    let own: HashMap<_, _> = headers.into_iter().map(|header| (header.name.clone(), header)).collect();
+    let options = AssembleOptions { hierarchy: &(&own, options.hierarchy), ..*options };
+
+    let mut parser = Parser::new(source.text(), Report::on_text(source), options.frames);
+    let mut classes = Vec::new();
+    let mut room = room_for_classes(source.text());
+    while let Some(parsed) = parser.next_class() {
+        let (name, at) = (parsed.class.name(), parsed.class.header.at);
+        let bytes = encode(parsed, &mut parser, &options);
+        let Some(left) = room.checked_sub(bytes.len()) else {
+            let limit = MAX_GROWTH_BYTES >> 20;
+            let message = format!("the classes up to here pass the limit of twice the text's size plus {limit} MiB");
+            parser.report.error(Fault::new(at, message).help("put them in several files"));
+            break;
+        };
+        room = left;
+        classes.push(ClassFile { name, bytes });
+    }
+    match parser.report.finish() {
+        errors if errors.has_errors() => Err(errors),
+        warnings => Ok(Assembly { classes, warnings }),
+    }
 }
 
-fn encode(class: &mut Class<'_>, options: &AssembleOptions<'_>, report: &mut Report<'_>) -> Vec<u8> {
-    let errors = report.errors();
-    if options.frames {
-        warn_of_raw_code(&class.methods, &class.pool, report);
-        for (_, code) in method_code(&mut class.methods) {
-            disarm_dead_code(code, &class.header, report);
+fn room_for_classes(text: &str) -> usize {
+    text.len().saturating_mul(2).saturating_add(MAX_GROWTH_BYTES)
+}
+
+fn headers_of(text: &str) -> Vec<ClassHeader> {
+    let mut parser = Parser::new(text, Report::default(), false);
+    // Pinned slots cost time here too, so the search ends where assembling is sure to.
+    let mut room = room_for_classes(text);
+    let classes = std::iter::from_fn(|| parser.next_header()).map_while(|class| {
+        room = room.checked_sub(FILLER_BYTES * (class.pool.slots.len() + class.pool.bootstraps.len()))?;
+        Some(class)
+    });
+    classes.filter_map(|class| ClassHeader::of(&class.pool, &class.header)).collect()
+}
+
+/// Takes the methods through all steps one at a time, so that a huge class need never be whole in memory.
+fn encode<'a>(parsed: ParsedClass<'a>, parser: &mut Parser<'a>, options: &AssembleOptions<'_>) -> Vec<u8> {
+    let ParsedClass { mut class, whole_methods, loads } = parsed;
+    let slots = lower::give_low_slots(&mut class, &loads);
+    let mut steps = MethodSteps {
+        computes_frames: options.frames,
+        framer: Framer::new(options.hierarchy),
+        verifier: options.verify.then(|| Verifier::start(&class, options.hierarchy, &mut parser.report)).flatten(),
+    };
+    let mut draft = Draft::start(&class, slots, &mut parser.report);
+    for (index, mut method) in std::mem::take(&mut class.methods).into_iter().enumerate() {
+        if draft.is_too_large() {
+            break;
+        }
+        if index >= whole_methods {
+            method.attributes = parser.attributes_again(&method, &mut class);
+        }
+        steps.run(&mut method, &mut class, &mut draft.slots, &mut parser.report);
+        draft.method(&method, &class.pool, &mut parser.report);
+    }
+    draft.finish(&mut class, &mut parser.report)
+}
+
+/// What is done to each method of one class between parsing and writing.
+struct MethodSteps<'h> {
+    computes_frames: bool,
+    framer: Framer<'h>,
+    verifier: Option<Verifier<'h>>,
+}
+
+impl MethodSteps<'_> {
+    fn run<'a>(&mut self, method: &mut Member<'a>, class: &mut Class<'a>, slots: &mut Slots, report: &mut Report<'_>) {
+        let errors = report.errors();
+        if self.computes_frames {
+            method.codes_mut().for_each(|code| dead_code::disarm(code, class.header.version, report));
+        }
+        visit_code(&mut method.attributes, &mut |code| lower::widen(code, slots, &class.pool));
+        if self.computes_frames {
+            self.framer.compute(method, class, report);
+        } else {
+            self.framer.patch(method, class, report);
+        }
+        if let Some(verifier) = self.verifier.as_mut().filter(|_| report.errors() == errors) {
+            verifier.method(method, class, report);
         }
     }
-
-    // The operands of `ldc` get their slots before all else, since they need low ones.
-    let mut slots = Slots::new(&class.pool);
-    let of_members = class.fields.iter_mut().chain(&mut class.methods).map(|member| &mut member.attributes);
-    for attributes in of_members.chain([&mut class.attributes]) {
-        visit_code(attributes, &mut |code| lower::widen(code, &mut slots, &class.pool));
-    }
-
-    let mut framer = Framer::new(&mut class.pool, &class.header, &class.fields, options.hierarchy);
-    for (method, code) in method_code(&mut class.methods) {
-        let lacks_frames =
-            !code.added_targets.is_empty() && !code.frames.is_empty() && class.header.version.has_frames();
-        let framed = if options.frames {
-            framer.compute(method, code, report)
-        } else if lacks_frames {
-            let help = "a branch was widened, which takes a new frame, and that can only be found for valid code";
-            framer.patch(method, code).map_err(|fault| fault.help(help))
-        } else {
-            Ok(())
-        };
-        framed.unwrap_or_else(|fault| report.error(fault));
-    }
-    if options.verify && report.errors() == errors {
-        verify::check(class, options.hierarchy, report);
-    }
-    write::write(class, slots, report)
-}
-
-fn method_code<'m, 'a>(methods: &'m mut [Member<'a>]) -> impl Iterator<Item = (Signature, &'m mut Code<'a>)> {
-    methods.iter_mut().flat_map(|method| {
-        let signature = Signature::from(&*method);
-        method.attributes.iter_mut().filter_map(move |attribute| match &mut attribute.body {
-            Body::Code(code) => Some((signature, &mut **code)),
-            _ => None,
-        })
-    })
 }

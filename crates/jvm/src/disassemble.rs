@@ -2,10 +2,11 @@
 
 use lasm_base::ReadError;
 
+use crate::limits::MAX_TEXT_BYTES;
 use crate::print::{Mode, Printer};
 use crate::read::{ReadClass, read};
 
-/// Text is commonly about four times the size of its class. No more than this is reserved on that guess.
+/// Five times the size of a class is room for most texts. No more than this is reserved on that guess.
 const MAX_RESERVED_BYTES: usize = 4 << 20;
 
 /// How [`disassemble`] reads and prints.
@@ -31,7 +32,8 @@ pub struct Disassembly {
 /// Disassembles a class file. Whatever has no syntax of its own, or is malformed, is shown as raw bytes.
 pub fn disassemble(bytes: &[u8], options: &DisassembleOptions) -> Result<Disassembly, ReadError> {
     let ReadClass { class, is_ambiguous } = read(bytes, !options.no_short_code)?;
-    let mut printer = Printer::new(&class, if options.roundtrip { Mode::Exact } else { Mode::Readable });
+    let mode = if options.roundtrip { Mode::Exact } else { Mode::Readable };
+    let mut printer = Printer::new(&class, mode, MAX_TEXT_BYTES);
     printer.whole(is_ambiguous, (5 * bytes.len()).min(MAX_RESERVED_BYTES));
-    Ok(Disassembly { name: class.name(), text: printer.take(true)? })
+    Ok(Disassembly { name: class.name(), text: printer.take_lines()? })
 }

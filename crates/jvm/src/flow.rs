@@ -25,15 +25,15 @@ pub struct Edge {
     /// When it is taken.
     pub kind: EdgeKind,
     /// The index of the block that it leads to.
-    pub target: usize,
+    pub to: usize,
 }
 
 /// When an [`Edge`] is taken.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum EdgeKind {
     /// On to the next instruction: a branch that is not taken, or a subroutine that has returned.
-    FallThrough,
+    Next,
     /// A `goto`.
     Jump,
     /// A branch that is taken.
@@ -64,7 +64,7 @@ pub(crate) fn blocks(code: &Code<'_>) -> Result<Vec<Block>, Fault> {
     }
     let starts: Vec<_> = (0..=count).filter(|&index| is_start[index]).collect();
     let block_at = |index| starts.partition_point(|&start| start < index);
-    let edge = |kind, index| (index < count).then(|| Edge { kind, target: block_at(index) });
+    let edge = |kind, index| (index < count).then(|| Edge { kind, to: block_at(index) });
 
     let mut blocks: Vec<_> = starts
         .array_windows()
@@ -104,7 +104,7 @@ fn exits(code: &Code<'_>, index: usize) -> Vec<(EdgeKind, usize)> {
         _ => Vec::new(),
     };
     if effect.continues() {
-        exits.push((EdgeKind::FallThrough, index + 1));
+        exits.push((EdgeKind::Next, index + 1));
     }
     exits
 }
@@ -114,8 +114,8 @@ pub(crate) fn reachable(blocks: &[Block]) -> Vec<bool> {
     let mut reached = vec![false; blocks.len()];
     let mut waiting = Vec::from_iter(blocks.first().map(|_| 0));
     while let Some(block) = waiting.pop() {
-        if !std::mem::replace(&mut reached[block], true) {
-            waiting.extend(blocks[block].edges.iter().map(|edge| edge.target));
+        if reached.get_mut(block).is_some_and(|is_reached| !std::mem::replace(is_reached, true)) {
+            waiting.extend(blocks[block].edges.iter().map(|edge| edge.to));
         }
     }
     reached

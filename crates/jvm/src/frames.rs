@@ -1,95 +1,115 @@
 //! Computing the limits and the stack map frames of a method.
 
 use std::collections::BTreeSet;
-use std::ops::Range;
 
-use foldhash::HashSet;
+use foldhash::{HashMap, HashSet};
 
 use crate::attributes::{CODE, STACK_MAP_TABLE};
-use crate::flow::{self, EdgeKind};
+use crate::flow::{self, Block, EdgeKind};
 use crate::hierarchy::{ClassHeader, Hierarchy};
-use crate::instructions::{ATHROW, Effect, NOP};
 use crate::limits::MAX_U16;
-use crate::model::{Body, Code, Frame, FrameChange, FrameType, Handler, Header, Instruction, Member, Operand};
-use crate::pool::{Constant, Pool, Tag};
+use crate::model::{Body, Class, Code, Frame, FrameChange, FrameType, Member};
+use crate::pool::{Constant, Pool, Ref, Tag};
 use crate::report::{Fault, Report};
 use crate::verify::infer::{MISSING_CLASS_HELP, OnMissing, infer};
 use crate::verify::machine::{Checked, Machine, Signature};
 use crate::verify::state::State;
-use crate::verify::types::{PLAIN_TYPES, THROWABLE, Type, Types};
+use crate::verify::types::{Name, PLAIN_TYPES, THROWABLE, Type, Types};
 use crate::verify::{check_length, declared};
 
 /// Makes frames for the methods of one class.
-pub(crate) struct Framer<'f, 'a> {
-    pool: &'f mut Pool<'a>,
-    header: &'f Header,
-    fields: &'f [Member<'a>],
-    types: Types<'f>,
-    /// What has been said about missing classes, so that it is said once.
-    reported: HashSet<String>,
+pub(crate) struct Framer<'h> {
+    hierarchy: &'h dyn Hierarchy,
+    /// Made when it is first needed, which without computed frames is hardly ever.
+    known: Option<Known<'h>>,
 }
 
-impl<'f, 'a> Framer<'f, 'a> {
-    pub(crate) fn new(
-        pool: &'f mut Pool<'a>,
-        header: &'f Header,
-        fields: &'f [Member<'a>],
-        hierarchy: &'f dyn Hierarchy,
-    ) -> Self {
-        Self {
-            types: Types::new(hierarchy, ClassHeader::of(pool, header)),
-            pool,
-            header,
-            fields,
-            reported: HashSet::default(),
+/// What the methods of a class share.
+struct Known<'h> {
+    types: Types<'h>,
+    /// The Class constant for each name that a frame has had.
+    constants: HashMap<Name, Ref>,
+    /// The missing classes that have been reported, so that each is reported once.
+    reported: HashSet<Name>,
+}
+
+/// The index of each instruction that gets a frame, in order, and the state there.
+type Framed = Vec<(usize, State)>;
+
+impl<'h> Framer<'h> {
+    pub(crate) fn new(hierarchy: &'h dyn Hierarchy) -> Self {
+        Self { hierarchy, known: None }
+    }
+
+    /// Replaces the limits and frames of `method`, whose jumps have been widened.
+    pub(crate) fn compute<'a>(&mut self, method: &mut Member<'a>, class: &mut Class<'a>, report: &mut Report<'_>) {
+        for attribute in &method.attributes {
+            if matches!(attribute.body, Body::Bytes(_)) && attribute.is_named(&CODE, &class.pool) {
+                let message = "this code is given as bytes, so its limits and frames are not computed";
+                report.warning(Fault::new(attribute.at, message));
+            }
+        }
+        let signature = Signature::from(&*method);
+        for code in method.codes_mut() {
+            self.known(class).compute(signature, code, class, report).unwrap_or_else(|fault| report.error(fault));
         }
     }
 
-    /// Replaces the limits and frames of `code`, whose jumps have been widened.
-    pub(crate) fn compute(&mut self, method: Signature, code: &mut Code<'a>, report: &mut Report<'_>) -> Checked {
+    /// Adds to the given frames of `method` those that its widened branches call for.
+    pub(crate) fn patch<'a>(&mut self, method: &mut Member<'a>, class: &mut Class<'a>, report: &mut Report<'_>) {
+        let signature = Signature::from(&*method);
+        for code in method.codes_mut().filter(|code| !code.added_targets.is_empty() && !code.frames.is_empty()) {
+            if class.header.version.has_frames()
+                && let Err(fault) = self.known(class).patch(signature, code, class)
+            {
+                let help = "a branch was widened, which takes a new frame, and that can only be found for valid code";
+                report.error(fault.help(help));
+            }
+        }
+    }
+
+    fn known(&mut self, class: &Class<'_>) -> &mut Known<'h> {
+        self.known.get_or_insert_with(|| Known {
+            types: Types::new(self.hierarchy, ClassHeader::of(&class.pool, &class.header)),
+            constants: HashMap::default(),
+            reported: HashSet::default(),
+        })
+    }
+}
+
+impl Known<'_> {
+    fn compute<'a>(
+        &mut self,
+        method: Signature,
+        code: &mut Code<'a>,
+        class: &mut Class<'a>,
+        report: &mut Report<'_>,
+    ) -> Checked {
         check_length(code)?;
         let blocks = flow::blocks(code)?;
-        let mut machine = Machine::new(self.pool, self.header, self.fields, method, code, &mut self.types)?;
+        let mut machine = Machine::new(class, method, code, &mut self.types)?;
         let states = infer(&mut machine, &blocks, OnMissing::Fail)?;
-        let Machine { entry, used: [mut stack, locals], trusted, .. } = machine;
-        for (class, at) in trusted {
-            let message = format!("{}, so there is no telling whether this verifies", self.types.why_unknown(class));
-            if self.reported.insert(message.clone()) {
-                report.error(Fault::new(at, message).help(MISSING_CLASS_HELP));
-            }
+        let Machine { entry, used, trusted, .. } = machine;
+        for (missing, at) in trusted.into_iter().filter(|&(missing, _)| self.reported.insert(missing)) {
+            let message = format!("{}, so there is no telling whether this verifies", self.types.why_unknown(missing));
+            report.error(Fault::new(at, message).help(MISSING_CLASS_HELP));
         }
 
-        let mut framed = Vec::new();
-        if takes_frames(code, self.header) {
-            let mut is_target = vec![false; blocks.len()];
-            let jumps = blocks.iter().flat_map(|block| &block.edges).filter(|edge| edge.kind != EdgeKind::FallThrough);
-            jumps.for_each(|edge| is_target[edge.target] = true);
-            for ((block, mut states), is_target) in blocks.iter().zip(states).zip(is_target) {
-                let state = match states.pop() {
-                    Some(state) if is_target => state,
-                    Some(_) => continue,
-                    None => State::default().catching(Type::Object(THROWABLE)),
-                };
-                stack = stack.max(state.stack_words());
-                framed.push((block.instructions.start, state));
-            }
-        }
-        let locals = locals.max(code.described_locals(self.pool)).min(MAX_U16);
-        (code.max_stack, code.max_locals) = (stack as u16, locals as u16);
+        let framed = if code.takes_frames(class.header.version) { framed(&blocks, states) } else { Vec::new() };
+        code.max_stack = framed.iter().map(|(_, state)| state.stack_words()).fold(used.stack, usize::max) as u16;
+        code.max_locals = used.locals.max(code.described_locals(&class.pool)).min(MAX_U16) as u16;
 
         // A table that was given a place keeps it.
-        let name = Some(STACK_MAP_TABLE.name.as_bytes());
         code.attributes.retain(|attribute| match attribute.body {
-            _ if self.pool.utf8(attribute.name) != name => true,
+            _ if !attribute.is_named(&STACK_MAP_TABLE, &class.pool) => true,
             Body::StackMapTable => !framed.is_empty() && attribute.length.is_none(),
             _ => false,
         });
-        self.set_frames(code, &entry, framed)
+        self.set_frames(code, &entry, framed, &mut class.pool)
     }
 
-    /// Adds to the given frames of `code` those that its widened branches call for.
-    pub(crate) fn patch(&mut self, method: Signature, code: &mut Code<'a>) -> Checked {
-        let mut machine = Machine::new(self.pool, self.header, self.fields, method, code, &mut self.types)?;
+    fn patch<'a>(&mut self, method: Signature, code: &mut Code<'a>, class: &mut Class<'a>) -> Checked {
+        let mut machine = Machine::new(class, method, code, &mut self.types)?;
         let mut declared = declared::expand(&mut machine)?;
         let targets: BTreeSet<_> = code.added_targets.iter().map(|&label| code.index(label)).collect();
         for &target in targets.range(..code.instructions.len()) {
@@ -101,21 +121,22 @@ impl<'f, 'a> Framer<'f, 'a> {
             declared.insert(target, (state, code.at));
         }
         let entry = machine.entry;
-        self.set_frames(code, &entry, declared.into_iter().map(|(index, (state, _))| (index, state)).collect())
+        let framed = declared.into_iter().map(|(index, (state, _))| (index, state)).collect();
+        self.set_frames(code, &entry, framed, &mut class.pool)
     }
 
     /// Gives `code` a frame for each state, in its shortest form.
-    fn set_frames(&mut self, code: &mut Code<'a>, entry: &State, states: Vec<(usize, State)>) -> Checked {
+    fn set_frames<'a>(&mut self, code: &mut Code<'a>, entry: &State, framed: Framed, pool: &mut Pool<'a>) -> Checked {
         code.frames.clear();
         code.frames_may_extend = true;
         let mut before = entry.frame_locals();
-        for (index, state) in states {
+        for (index, state) in framed {
             let (at, locals) = (code.instructions[index].at, state.frame_locals());
             if state.is_constructing && !locals.contains(&Type::UninitializedThis) {
                 let message = "`this` still needs its constructor on some path to here, but is in no local on all";
                 return Err(Fault::new(at, message));
             }
-            let mut convert = |types: &[Type]| Vec::from_iter(types.iter().map(|&it| self.frame_type(it, code)));
+            let mut convert = |types: &[Type]| Vec::from_iter(types.iter().map(|&it| self.frame_type(it, code, pool)));
             let is_same = locals == before;
             let change = match (state.stack(), locals.strip_prefix(&before[..]), before.strip_prefix(&locals[..])) {
                 ([], ..) if is_same => FrameChange::Same { is_extended: false },
@@ -128,75 +149,33 @@ impl<'f, 'a> Framer<'f, 'a> {
             code.frames.push(Frame { label, change, at });
             before = locals;
         }
-        code.place_frames(self.pool);
+        code.place_frames(pool);
         Ok(())
     }
 
-    fn frame_type(&mut self, value: Type, code: &mut Code<'_>) -> FrameType {
+    fn frame_type(&mut self, value: Type, code: &mut Code<'_>, pool: &mut Pool<'_>) -> FrameType {
         match value {
-            Type::Object(name) => {
-                let name = self.pool.intern_utf8(self.types.text(name).to_vec());
-                FrameType::Object(self.pool.intern(Constant::Named(Tag::Class, name)))
-            }
+            Type::Object(name) => FrameType::Object(*self.constants.entry(name).or_insert_with(|| {
+                let name = pool.intern_utf8(self.types.text(name).to_vec());
+                pool.intern(Constant::Named(Tag::Class, name))
+            })),
             Type::Uninitialized(index) => FrameType::Uninitialized(code.label_at(index as usize)),
             plain => FrameType::Plain(PLAIN_TYPES.iter().position(|&each| each == plain).unwrap_or(0) as u8),
         }
     }
 }
 
-/// Whether `code` is to have frames. None can describe a subroutine, for which version 50 falls back on inference.
-fn takes_frames(code: &Code<'_>, header: &Header) -> bool {
-    header.version.has_frames() && !code.has_subroutines()
-}
-
-/// Warns of each Code attribute that is given as bytes, and so keeps its limits and frames.
-pub(crate) fn warn_of_raw_code(methods: &[Member<'_>], pool: &Pool<'_>, report: &mut Report<'_>) {
-    for attribute in methods.iter().flat_map(|method| &method.attributes) {
-        if matches!(attribute.body, Body::Bytes(_)) && pool.utf8(attribute.name) == Some(CODE.name.as_bytes()) {
-            let message = "this code is given as bytes, so its limits and frames are not computed";
-            report.warning(Fault::new(attribute.at, message));
-        }
-    }
-}
-
-/// Replaces each run of unreachable instructions by `nop`s and an `athrow`, outside every handler's range.
-///
-/// The JVM checks such code too, but no path gives it types. The replacement has a frame that always holds.
-pub(crate) fn disarm_dead_code(code: &mut Code<'_>, header: &Header, report: &mut Report<'_>) {
-    // Code whose blocks cannot be found is reported when its frames are computed.
-    let Some(Ok(blocks)) = takes_frames(code, header).then(|| flow::blocks(code)) else { return };
-    let mut runs: Vec<Range<usize>> = Vec::new();
-    for (block, _) in blocks.iter().zip(flow::reachable(&blocks)).filter(|(_, is_reached)| !is_reached) {
-        match runs.last_mut() {
-            Some(run) if run.end == block.instructions.start => run.end = block.instructions.end,
-            _ => runs.push(block.instructions.clone()),
-        }
-    }
-    for run in &runs {
-        let instructions = &mut code.instructions[run.clone()];
-        if let [nops @ .., last] = &*instructions
-            && (nops.iter().any(|it| it.number != NOP) || last.opcode().effect != Effect::Throw)
-        {
-            let message = "this code cannot be reached, so it is replaced by `nop` and `athrow`";
-            report.warning(Fault::new(instructions[0].at, message));
-        }
-        for (index, instruction) in run.clone().zip(instructions) {
-            let number = if index + 1 == run.end { ATHROW } else { NOP };
-            *instruction = Instruction { number, is_wide: false, operand: Operand::None, at: instruction.at };
-        }
-    }
-    for handler in std::mem::take(&mut code.handlers) {
-        let [mut start, end] = handler.range.map(|label| code.index(label));
-        if start >= end {
-            code.handlers.push(handler);
-        }
-        let later_runs = runs[runs.partition_point(|run| run.end <= start)..].iter().cloned();
-        for gap in later_runs.take_while(|run| run.start < end).chain(std::iter::once(end..end)) {
-            if start < gap.start {
-                let range = [code.label_at(start), code.label_at(gap.start)];
-                code.handlers.push(Handler { range, ..handler });
-            }
-            start = gap.end;
-        }
-    }
+/// The blocks that need a frame: those that are jumped to, and those that stand in for unreachable code.
+fn framed(blocks: &[Block], states: Vec<Vec<State>>) -> Framed {
+    let mut is_target = vec![false; blocks.len()];
+    let jumps = blocks.iter().flat_map(|block| &block.edges).filter(|edge| edge.kind != EdgeKind::Next);
+    jumps.for_each(|edge| is_target[edge.to] = true);
+    let framed = blocks.iter().zip(states).zip(is_target).filter_map(|((block, mut states), is_target)| {
+        let state = match states.pop() {
+            Some(state) => is_target.then_some(state)?,
+            None => State::default().catching(Type::Object(THROWABLE)),
+        };
+        Some((block.instructions.start, state))
+    });
+    framed.collect()
 }

@@ -48,6 +48,16 @@ impl ClassHeader {
 }
 
 /// Finds classes by name, as a class path does.
+///
+/// `()` knows no class, a `HashMap` knows its values, and a pair of references asks one and then the other.
+///
+/// ```
+/// use std::collections::HashMap;
+/// use lasm_jvm::{ClassHeader, Hierarchy};
+///
+/// let known = HashMap::from([("p/Cat".to_owned(), ClassHeader::class("p/Cat", "p/Animal"))]);
+/// assert_eq!((&(), &known).find("p/Cat").and_then(|cat| cat.superclass).as_deref(), Some("p/Animal"));
+/// ```
 pub trait Hierarchy {
     /// The header of the class called `name`, if there is one.
     fn find(&self, name: &str) -> Option<ClassHeader>;

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use lasm_base::Highlight;
+use lasm_base::{Highlight, MAX_SOURCE_BYTES};
 
 use crate::instructions::Opcode;
 use crate::lex::{Kind, Lexer};
@@ -11,13 +11,13 @@ use crate::pool::Tag;
 /// The stretches of `text` that have a class, in order. It may be any whole lines.
 ///
 /// ```
-/// use lasm_base::Highlight::{Comment, Instruction, Label};
+/// use lasm_jvm::Highlight::{Comment, Instruction, Label};
 ///
 /// let classes: Vec<_> = lasm_jvm::highlight("L0: goto L0 ; spin").collect();
 /// assert_eq!(classes, [(0..2, Label), (4..8, Instruction), (9..11, Label), (12..18, Comment)]);
 /// ```
 pub fn highlight(text: &str) -> impl Iterator<Item = (Range<usize>, Highlight)> {
-    text.split_inclusive('\n').flat_map(move |line| {
+    text.split_inclusive('\n').filter(|line| line.len() <= MAX_SOURCE_BYTES).flat_map(move |line| {
         let offset = line.as_ptr().addr() - text.as_ptr().addr();
         highlight_line(line).map(move |(range, class)| (offset + range.start..offset + range.end, class))
     })
@@ -37,7 +37,7 @@ fn highlight_line(line: &str) -> impl Iterator<Item = (Range<usize>, Highlight)>
                     return Some((start..line.trim_end().len(), Highlight::Comment));
                 }
                 Kind::Label => return Some((start..start + token.text.len() - ":".len(), Highlight::Label)),
-                Kind::Directive => Highlight::Keyword,
+                Kind::Directive | Kind::Miscased => Highlight::Keyword,
                 Kind::Ref | Kind::BootstrapRef => Highlight::Register,
                 Kind::Number => Highlight::Literal,
                 Kind::String => Highlight::String,

@@ -1,5 +1,7 @@
 //! The one table of instructions, from which parsing, printing, encoding, decoding, verifying and the reference come.
 
+use std::fmt;
+use std::hash::{Hash, Hasher};
 use std::sync::LazyLock;
 
 use foldhash::HashMap;
@@ -7,8 +9,8 @@ use foldhash::HashMap;
 use Effect::*;
 use Form::*;
 
-/// One row of the instruction table.
-#[derive(Debug, PartialEq, Eq)]
+/// An instruction, as a row of the table of all.
+#[derive(PartialEq, Eq)]
 pub struct Opcode {
     pub(crate) number: u8,
     pub(crate) name: &'static str,
@@ -27,9 +29,14 @@ impl Opcode {
     /// assert_eq!(lasm_jvm::Opcode::from_name("iadd").map(|opcode| opcode.number()), Some(0x60));
     /// ```
     pub fn from_name(name: &str) -> Option<&'static Self> {
-        static BY_NAME: LazyLock<HashMap<&str, &Opcode>> =
-            LazyLock::new(|| TABLE.iter().map(|opcode| (opcode.name, opcode)).collect());
-        BY_NAME.get(name).copied()
+        static BY_NAME: LazyLock<HashMap<u128, &Opcode>> =
+            LazyLock::new(|| TABLE.iter().map(|opcode| (packed(opcode.name), opcode)).collect());
+        BY_NAME.get(&packed(name)).copied()
+    }
+
+    /// The instruction that this byte encodes.
+    pub fn from_number(number: u8) -> Option<&'static Self> {
+        TABLE.get(usize::from(number))
     }
 
     /// The byte that encodes it.
@@ -48,7 +55,7 @@ impl Opcode {
     }
 
     /// What follows the mnemonic in source text.
-    pub fn operands(&self) -> &'static str {
+    fn operands(&self) -> &'static str {
         match self.form {
             Bare => "",
             Byte | Short => "INT",
@@ -76,6 +83,35 @@ impl Opcode {
     /// Whether `wide` may come before it.
     pub(crate) fn can_be_wide(&self) -> bool {
         matches!(self.form, Local | LocalAndStep)
+    }
+}
+
+/// A mnemonic as one number, which is quicker to look up than text: its bytes from the lowest up, and its length at the
+/// top. Text that is too long to be one gives 0.
+fn packed(name: &str) -> u128 {
+    let bytes = name.as_bytes();
+    // The first bytes and the last overlap, which spares going through them one by one.
+    let (first, last, width) = if bytes.len() >= size_of::<u128>() {
+        return 0;
+    } else if let Some((&first, &last)) = bytes.first_chunk().zip(bytes.last_chunk()) {
+        (u64::from_le_bytes(first), u64::from_le_bytes(last), size_of::<u64>())
+    } else if let Some((&first, &last)) = bytes.first_chunk().zip(bytes.last_chunk()) {
+        (u32::from_le_bytes(first).into(), u32::from_le_bytes(last).into(), size_of::<u32>())
+    } else {
+        (bytes.iter().rfold(0, |all, &byte| all << 8 | u64::from(byte)), 0, 0)
+    };
+    u128::from(first) | u128::from(last) << (8 * (bytes.len() - width)) | (bytes.len() as u128) << 120
+}
+
+impl fmt::Debug for Opcode {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(self.name)
+    }
+}
+
+impl Hash for Opcode {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        self.number.hash(state);
     }
 }
 
@@ -158,6 +194,7 @@ impl Effect {
 }
 
 pub(crate) const NOP: u8 = 0x00;
+pub(crate) const LDC: u8 = 0x12;
 pub(crate) const LDC_W: u8 = 0x13;
 pub(crate) const ATHROW: u8 = 0xBF;
 pub(crate) const WIDE: u8 = 0xC4;
@@ -400,6 +437,18 @@ mod tests {
     fn rows_are_in_the_order_of_their_numbers() {
         for (index, opcode) in TABLE.iter().enumerate() {
             assert_eq!(usize::from(opcode.number), index);
+        }
+    }
+
+    #[test]
+    fn a_mnemonic_is_found_by_all_of_its_letters() {
+        for opcode in &TABLE {
+            let name = opcode.name;
+            assert_eq!(Opcode::from_name(name), Some(opcode));
+            let changed = (0..name.len()).map(|at| format!("{}?{}", &name[..at], &name[at + 1..]));
+            assert!(
+                changed.chain([format!("{name}\0"), String::new()]).all(|other| Opcode::from_name(&other).is_none())
+            );
         }
     }
 

@@ -6,6 +6,8 @@ pub(crate) enum Kind {
     Word,
     /// `.name`
     Directive,
+    /// A directive with capitals, which none has.
+    Miscased,
     /// `Lname:`
     Label,
     /// `[name]` or `[7]`
@@ -17,7 +19,7 @@ pub(crate) enum Kind {
     String,
     /// `=` or `:`
     Mark,
-    /// The end of a line, with its comment and any empty lines after it.
+    /// The end of a line, with its comment and any empty lines after it. The last line has one in any case.
     Newline,
     End,
     Invalid,
@@ -28,6 +30,11 @@ pub(crate) struct Token<'a> {
     pub(crate) kind: Kind,
     pub(crate) text: &'a str,
     pub(crate) at: u32,
+}
+
+impl Token<'_> {
+    /// What stands before the first line.
+    pub(crate) const BEFORE_ALL: Self = Self { kind: Kind::Newline, text: "", at: 0 };
 }
 
 /// How many bytes are looked at in one step.
@@ -68,6 +75,20 @@ fn run_length(bytes: &[u8], wanted: impl Fn(u8) -> bool) -> usize {
     chunks.len() * CHUNK + rest.iter().take_while(|&&byte| wanted(byte)).count()
 }
 
+/// How many of the first `bytes` are spaces, but for the last few of all. Indents are short, so a plain number beats a
+/// chunk.
+#[inline(always)]
+fn leading_spaces(bytes: &[u8]) -> usize {
+    let mut count = 0;
+    for eight in bytes.as_chunks().0 {
+        match u64::from_le_bytes(*eight) ^ u64::from_le_bytes([b' '; 8]) {
+            0 => count += 8,
+            others => return count + others.trailing_zeros() as usize / 8,
+        }
+    }
+    count
+}
+
 /// Whether there are some `bytes`, and all are `wanted`.
 fn are_all(bytes: &[u8], wanted: impl Fn(u8) -> bool) -> bool {
     !bytes.is_empty() && bytes.iter().fold(true, |all, &byte| all & wanted(byte))
@@ -92,25 +113,45 @@ pub(crate) fn is_word(bytes: &[u8]) -> bool {
 pub(crate) struct Lexer<'a> {
     text: &'a str,
     position: usize,
+    /// Where the latest [`Kind::Newline`] ended.
+    line_start: usize,
 }
 
 impl<'a> Lexer<'a> {
     pub(crate) fn new(text: &'a str, position: usize) -> Self {
-        Self { text, position }
+        Self { text, position, line_start: position }
+    }
+
+    pub(crate) fn text(&self) -> &'a str {
+        self.text
+    }
+
+    /// Moves to the end of the line without looking at its tokens, none of which can go past that.
+    pub(crate) fn skip_to_line_end(&mut self) {
+        self.position += memchr::memchr(b'\n', self.rest()).unwrap_or(self.rest().len());
     }
 
     pub(crate) fn skip_to_end(&mut self) {
-        self.position = self.text.len();
+        *self = Self::new(self.text, self.text.len());
     }
 
     pub(crate) fn next(&mut self) -> Token<'a> {
+        let mut token = Token::BEFORE_ALL;
+        self.next_into(&mut token);
+        token
+    }
+
+    /// Writes the next token where it is wanted. Copying one that was only just written stalls the processor.
+    pub(crate) fn next_into(&mut self, token: &mut Token<'a>) {
         self.skip_spaces();
         let start = self.position;
         let kind = match self.rest() {
-            [] => Kind::End,
-            [b'\n' | b';', ..] => {
+            [] if start == self.line_start => Kind::End,
+            [] | [b'\n' | b';', ..] => {
                 self.skip_empty_lines();
-                return Token { kind: Kind::Newline, text: "", at: start as u32 };
+                self.line_start = self.position;
+                *token = Token { kind: Kind::Newline, text: "", at: start as u32 };
+                return;
             }
             [quote @ (b'"' | b'\''), ..] => self.string(*quote, 1),
             [b'b', quote @ (b'"' | b'\''), ..] => self.string(*quote, 2),
@@ -119,7 +160,7 @@ impl<'a> Lexer<'a> {
                 classify(&self.text.as_bytes()[start..self.position], is_all_word)
             }
         };
-        Token { kind, text: &self.text[start..self.position], at: start as u32 }
+        *token = Token { kind, text: &self.text[start..self.position], at: start as u32 };
     }
 
     fn rest(&self) -> &'a [u8] {
@@ -131,7 +172,8 @@ impl<'a> Lexer<'a> {
         self.position += match self.rest() {
             [b' ', b'!'..=b'~', ..] => 1,
             [b'!'..=b'~' | b'\n', ..] => 0,
-            rest => run_length(rest, |byte| byte == b' '),
+            [b'\r', b'\n', ..] => 1,
+            rest => leading_spaces(rest),
         };
         if !matches!(self.rest(), [b'!'..=b'~' | b'\n', ..]) {
             self.skip_while(|character| character != '\n' && character.is_whitespace());
@@ -143,6 +185,7 @@ impl<'a> Lexer<'a> {
         self.position = self.text.len() - self.text[self.position..].trim_start_matches(wanted).len();
     }
 
+    #[inline(always)]
     fn skip_empty_lines(&mut self) {
         loop {
             let rest = self.rest();
@@ -158,7 +201,7 @@ impl<'a> Lexer<'a> {
     /// Moves to the next white space, and tells whether everything passed may be in a word.
     #[inline(always)]
     fn skip_token(&mut self) -> bool {
-        let is_at_end = |lexer: &Self| matches!(lexer.rest(), [b' ' | b'\n', ..]);
+        let is_at_end = |lexer: &Self| matches!(lexer.rest(), [b' ' | b'\n' | b'\r', ..]);
         self.position += run_length(self.rest(), is_in_word);
         if is_at_end(self) {
             return true;
@@ -196,7 +239,8 @@ fn classify(bytes: &[u8], is_all_word: bool) -> Kind {
     match bytes {
         _ if is_all_word && starts_word(bytes) => Kind::Word,
         [b'L', name @ .., b':'] if are_all(name, is_in_label) => Kind::Label,
-        [b'.', name @ ..] if are_all(name, is_in_label) && name[0].is_ascii_alphabetic() => Kind::Directive,
+        [b'.', b'a'..=b'z', ..] if are_all(&bytes[1..], is_in_ref) => Kind::Directive,
+        [b'.', b'a'..=b'z' | b'A'..=b'Z', ..] if are_all(&bytes[1..], is_in_label) => Kind::Miscased,
         [b'[', b'b', b's', b':', name @ .., b']'] if are_all(name, is_in_ref) => Kind::BootstrapRef,
         [b'[', name @ .., b']'] if are_all(name, is_in_ref) => Kind::Ref,
         [b'0'..=b'9' | b'+' | b'-', ..] => Kind::Number,

@@ -1,5 +1,16 @@
 //! An assembler, disassembler and verifier for JVM class files, in Krakatau's syntax.
 //!
+//! | To | Call |
+//! |---|---|
+//! | Make class files from text, with computed frames if you wish | [`assemble`] |
+//! | Make text from a class file | [`disassemble`] |
+//! | Find what a JVM would refuse | [`verify`] |
+//! | Tell those about other classes | [`Hierarchy`], [`ClassHeader::read`], [`declared_classes`] |
+//! | List, draw or compare methods | [`summarize`], [`outline`] |
+//! | Colour text, or look an instruction up | [`highlight`], [`Opcode`] |
+//!
+//! Nothing here opens a file or prints, and bad input gives an error, never a panic.
+//!
 //! ```
 //! use lasm_jvm::{AssembleOptions, DisassembleOptions, assemble, disassemble, verify};
 //!
@@ -33,6 +44,7 @@
 
 mod assemble;
 mod attributes;
+mod dead_code;
 mod descriptor;
 mod disassemble;
 mod flags;
@@ -54,6 +66,7 @@ mod print;
 mod read;
 mod report;
 mod slots;
+mod summary;
 mod symbols;
 mod verify;
 mod write;
@@ -64,8 +77,9 @@ pub use flow::{Block, Edge, EdgeKind};
 pub use hierarchy::{ClassHeader, Hierarchy};
 pub use highlight::highlight;
 pub use instructions::Opcode;
-pub use outline::{
-    FrameOutline, HandlerOutline, InstructionOutline, MethodOutline, MethodSummary, Outline, Summary, outline,
-    summarize,
+pub use lasm_base::{
+    Diagnostic, Diagnostics, Highlight, InstructionPlace, Location, Note, ReadError, Severity, Span, TextPlace,
 };
+pub use outline::{FrameOutline, HandlerOutline, InstructionOutline, MethodOutline, Outline, outline};
+pub use summary::{MethodSummary, Summary, summarize};
 pub use verify::verify;

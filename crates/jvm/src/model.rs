@@ -93,6 +93,14 @@ impl<'a> Member<'a> {
         })
     }
 
+    /// Its own Code attributes, of which a sound method has at most one.
+    pub(crate) fn codes_mut(&mut self) -> impl Iterator<Item = &mut Code<'a>> {
+        self.attributes.iter_mut().filter_map(|attribute| match &mut attribute.body {
+            Body::Code(code) => Some(&mut **code),
+            _ => None,
+        })
+    }
+
     /// The name and descriptor, for messages.
     pub(crate) fn title(&self, pool: &Pool<'_>) -> String {
         [self.name, self.descriptor].map(|part| mutf8::show(pool.utf8(part).unwrap_or(b"?"))).concat()
@@ -116,6 +124,12 @@ impl<'a> Attribute<'a> {
         Self { name: pool.intern_utf8(kind.name.as_bytes()), kind: Some(kind), length: None, body, at }
     }
 
+    /// Whether it has the name of `kind`, by which the JVM knows it, whatever its syntax is.
+    pub(crate) fn is_named(&self, kind: &AttributeKind, pool: &Pool<'_>) -> bool {
+        pool.utf8(self.name) == Some(kind.name.as_bytes())
+    }
+
+    /// Visits it, and then the attributes inside it.
     pub(crate) fn visit(&self, visit: &mut impl FnMut(&Self)) {
         visit(self);
         match &self.body {
@@ -315,7 +329,10 @@ impl<'a> Code<'a> {
     }
 
     fn size(&self, instruction: &Instruction, offset: usize) -> usize {
-        let cases = || self.targets(instruction).count() - 1;
+        let cases = || match instruction.operand {
+            Operand::Switch(switch) => self.switches[switch as usize].cases.len(),
+            _ => 0,
+        };
         match instruction.opcode().form {
             Form::Local if instruction.is_wide => 4,
             Form::LocalAndStep if instruction.is_wide => 6,
@@ -335,6 +352,11 @@ impl<'a> Code<'a> {
         if !self.frames.is_empty() && !self.has_stack_map_table() {
             self.attributes.push(Attribute::usual(&STACK_MAP_TABLE, Body::StackMapTable, pool, self.at));
         }
+    }
+
+    /// Whether it is to have frames. None can describe a subroutine, for which version 50 falls back on inference.
+    pub(crate) fn takes_frames(&self, version: Version) -> bool {
+        version.has_frames() && !self.has_subroutines()
     }
 
     pub(crate) fn has_subroutines(&self) -> bool {

@@ -2,8 +2,7 @@
 
 use std::borrow::Cow;
 
-/// How much of a name a message quotes.
-const SHOWN_CHARACTERS: usize = 200;
+use crate::limits::MAX_QUOTED_CHARACTERS;
 
 /// Encodes `text`, borrowing it where both encodings agree.
 pub(crate) fn encode(text: &str) -> Cow<'_, [u8]> {
@@ -47,6 +46,9 @@ pub(crate) fn units(mut bytes: &[u8]) -> impl Iterator<Item = Option<u16>> {
 
 /// The text of `bytes`, unless they are damaged or hold half a surrogate pair.
 pub(crate) fn decode(bytes: &[u8]) -> Option<String> {
+    if bytes.is_ascii() && !bytes.contains(&0) {
+        return String::from_utf8(bytes.to_vec()).ok();
+    }
     String::from_utf16(&units(bytes).collect::<Option<Vec<_>>>()?).ok()
 }
 
@@ -57,9 +59,9 @@ pub(crate) fn decode_lossy(bytes: &[u8]) -> String {
 
 /// A name for a message: short, and without control characters.
 pub(crate) fn show(bytes: &[u8]) -> String {
-    let text = decode_lossy(&bytes[..bytes.len().min(SHOWN_CHARACTERS * 6)]);
+    let text = decode_lossy(&bytes[..bytes.len().min(MAX_QUOTED_CHARACTERS * 6)]);
     let mut characters = text.chars().map(|character| if character.is_control() { '\u{FFFD}' } else { character });
-    let shown: String = characters.by_ref().take(SHOWN_CHARACTERS).collect();
+    let shown: String = characters.by_ref().take(MAX_QUOTED_CHARACTERS).collect();
     if characters.next().is_some() { shown + "..." } else { shown }
 }
 

@@ -1,16 +1,15 @@
-//! A class taken apart for tools that draw, compare or list its methods.
+//! A class taken apart for tools that draw or compare its methods.
 
 use std::ops::Range;
 
 use lasm_base::ReadError;
 
-use crate::flags::{self, Owner};
 use crate::flow::{self, Block};
 use crate::instructions::Opcode;
-use crate::limits::MAX_TEXT_BYTES;
-use crate::model::{Body, Class, Code, FrameChange, FrameType, Label, Member};
-use crate::pool::{Pool, Ref, Tag};
-use crate::print::{Mode, Printer, too_long};
+use crate::limits::{FREE_OUTLINE_BYTES, MAX_TEXT_BYTES, OUTLINE_BYTES_PER_BYTE};
+use crate::model::{Body, Code, Frame, FrameChange, FrameType, Handler, Label, Member};
+use crate::pool::{Pool, Tag};
+use crate::print::{Mode, Printer};
 use crate::{mutf8, read};
 
 /// A class with every constant resolved, so that two classes that differ only in their pools' order are equal.
@@ -41,8 +40,6 @@ pub struct MethodOutline {
     pub instructions: Vec<InstructionOutline>,
     /// Its basic blocks, in order. The first is where it starts.
     pub blocks: Vec<Block>,
-    /// The class that each exception handler catches, or none for every exception.
-    pub catches: Vec<Option<String>>,
     /// Its exception handlers, in the order in which they are tried.
     pub handlers: Vec<HandlerOutline>,
     /// Its stack map frames, in order.
@@ -60,7 +57,9 @@ impl MethodOutline {
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct HandlerOutline {
-    /// The class that it catches, as `.catch` writes it.
+    /// The name of the class that it catches, or none for every exception.
+    pub class: Option<String>,
+    /// That class as `.catch` writes it.
     pub text: String,
     /// The indices of the instructions that it covers.
     pub instructions: Range<usize>,
@@ -98,66 +97,80 @@ pub struct InstructionOutline {
 }
 
 /// Takes a class file apart into readable text and flow graphs.
+///
+/// Every use of a constant spells it out, so the text is limited to 4 MiB plus 1,024 times the size of the class.
 pub fn outline(bytes: &[u8]) -> Result<Outline, ReadError> {
     let class = read::read(bytes, true)?.class;
-    let mut printer = Printer::new(&class, Mode::Resolved);
+    let limit = bytes.len().saturating_mul(OUTLINE_BYTES_PER_BYTE).saturating_add(FREE_OUTLINE_BYTES);
+    let mut printer = Printer::new(&class, Mode::Resolved, limit.min(MAX_TEXT_BYTES));
     printer.header_and_fields();
     printer.class_attributes();
-    let text = printer.take(true)?;
-    let mut room = MAX_TEXT_BYTES;
-    let methods = class.methods.iter().map(|method| method_outline(method, &class.pool, &mut printer, &mut room));
+    let text = printer.take_lines()?;
+    let methods = class.methods.iter().map(|method| method_outline(method, &class.pool, &mut printer));
     let methods = methods.collect::<Result<_, _>>()?;
-    Ok(Outline { name: class_name(&class.pool, class.header.this).unwrap_or_default(), text, methods })
+    let name = class.pool.class_name(class.header.this).map(mutf8::decode_lossy).unwrap_or_default();
+    Ok(Outline { name, text, methods })
 }
 
-fn method_outline(
-    method: &Member<'_>,
-    pool: &Pool<'_>,
-    printer: &mut Printer<'_>,
-    room: &mut usize,
-) -> Result<MethodOutline, ReadError> {
-    let mut spend = |bytes: usize| room.checked_sub(bytes).map(|left| *room = left).ok_or_else(too_long);
+fn method_outline(method: &Member<'_>, pool: &Pool<'_>, printer: &mut Printer<'_>) -> Result<MethodOutline, ReadError> {
     printer.method(method);
-    let text = printer.take(true)?;
-    spend(text.len())?;
+    let text = printer.take_lines()?;
     let no_code = Code::default();
     let code = method.code().unwrap_or(&no_code);
-    let mut instructions = Vec::with_capacity(code.instructions.len());
+    let blocks = flow::blocks(code).map_err(|fault| ReadError::from(fault).in_function(method.title(pool)))?;
+    printer.spend(blocks.iter().map(|block| size_of_val(&block.edges[..])).sum())?;
+    let [name, descriptor] =
+        [method.name, method.descriptor].map(|it| mutf8::decode_lossy(pool.utf8(it).unwrap_or(b"")));
+    Ok(MethodOutline {
+        name,
+        descriptor,
+        text,
+        blocks,
+        instructions: instructions(code, printer)?,
+        handlers: handlers(code, pool, printer)?,
+        frames: frames(code, printer)?,
+    })
+}
+
+fn instructions(code: &Code<'_>, printer: &mut Printer<'_>) -> Result<Vec<InstructionOutline>, ReadError> {
+    let mut outlines = Vec::with_capacity(code.instructions.len());
     for (instruction, line) in code.instructions.iter().zip(lines(code)) {
         printer.instruction(instruction, code);
-        let text = printer.take(false)?;
-        spend(text.len())?;
-        let (offset, targets) = (instruction.at - code.at, code.targets(instruction).map(|label| code.index(label)));
-        let opcode = instruction.opcode();
-        instructions.push(InstructionOutline {
-            opcode,
-            offset: offset as usize,
-            text,
-            targets: targets.collect(),
+        outlines.push(InstructionOutline {
+            opcode: instruction.opcode(),
+            offset: (instruction.at - code.at) as usize,
+            text: printer.take()?,
+            targets: code.targets(instruction).map(|label| code.index(label)).collect(),
             line,
         });
     }
-    let blocks = flow::blocks(code).map_err(|fault| ReadError::from(fault).in_function(method.title(pool)))?;
-    spend(blocks.iter().map(|block| size_of_val(&block.edges[..])).sum())?;
-    let (mut catches, mut handlers, mut frames) = (Vec::new(), Vec::new(), Vec::new());
-    for handler in &code.handlers {
-        spend(pool.class_name(handler.class).map_or(0, <[u8]>::len))?;
-        catches.push(class_name(pool, handler.class));
+    Ok(outlines)
+}
+
+fn handlers(code: &Code<'_>, pool: &Pool<'_>, printer: &mut Printer<'_>) -> Result<Vec<HandlerOutline>, ReadError> {
+    let outline = |handler: &Handler| {
         printer.reference(handler.class, Tag::Class);
         let [start, end] = handler.range.map(|label| code.index(label));
-        let (text, target) = (printer.take(false)?, code.index(handler.target));
-        handlers.push(HandlerOutline { text, instructions: start..end, target });
-    }
-    for frame in &code.frames {
+        Ok(HandlerOutline {
+            text: printer.take()?,
+            class: pool.class_name(handler.class).map(mutf8::decode_lossy),
+            instructions: start..end,
+            target: code.index(handler.target),
+        })
+    };
+    code.handlers.iter().map(outline).collect()
+}
+
+fn frames(code: &Code<'_>, printer: &mut Printer<'_>) -> Result<Vec<FrameOutline>, ReadError> {
+    let outline = |frame: &Frame| {
         printer.frame(&frame.change);
-        let text = printer.take(true)?;
-        spend(text.len())?;
-        let targets = uninitialized(&frame.change).map(|label| code.index(label)).collect();
-        frames.push(FrameOutline { instruction: code.index(frame.label), text, targets });
-    }
-    let [name, descriptor] =
-        [method.name, method.descriptor].map(|it| mutf8::decode_lossy(pool.utf8(it).unwrap_or(b"")));
-    Ok(MethodOutline { name, descriptor, text, instructions, blocks, catches, handlers, frames })
+        Ok(FrameOutline {
+            instruction: code.index(frame.label),
+            text: printer.take_lines()?,
+            targets: uninitialized(&frame.change).map(|label| code.index(label)).collect(),
+        })
+    };
+    code.frames.iter().map(outline).collect()
 }
 
 fn uninitialized(change: &FrameChange) -> impl Iterator<Item = Label> {
@@ -184,73 +197,5 @@ fn lines(code: &Code<'_>) -> impl Iterator<Item = Option<u16>> {
     starts.into_iter().scan(None, |line, start| {
         *line = start.or(*line);
         Some(*line)
-    })
-}
-
-fn class_name(pool: &Pool<'_>, class: Ref) -> Option<String> {
-    pool.class_name(class).map(mutf8::decode_lossy)
-}
-
-/// The sizes and versions of a class. Its names may hold any character.
-#[derive(Clone, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Summary {
-    /// Its name, if it has one.
-    pub name: Option<String>,
-    /// Its major and minor version.
-    pub version: (u16, u16),
-    /// The words for its access flags.
-    pub flags: Vec<&'static str>,
-    /// The name of its superclass, if it has one.
-    pub superclass: Option<String>,
-    /// The names of its interfaces, cut short if they are very long.
-    pub interfaces: Vec<String>,
-    /// How many constants its pool has.
-    pub constants: usize,
-    /// How many fields it has.
-    pub fields: usize,
-    /// Its methods, in order.
-    pub methods: Vec<MethodSummary>,
-}
-
-/// One method of a [`Summary`]. The sizes are 0 if it has no code.
-#[derive(Clone, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct MethodSummary {
-    /// Its name and descriptor, cut short if they are very long.
-    pub title: String,
-    /// How many instructions it has.
-    pub instructions: usize,
-    /// How many bytes they take.
-    pub code_bytes: usize,
-    /// Its limit on words of stack.
-    pub max_stack: u16,
-    /// Its limit on locals.
-    pub max_locals: u16,
-}
-
-/// Reads the sizes and versions of a class file.
-pub fn summarize(bytes: &[u8]) -> Result<Summary, ReadError> {
-    let Class { pool, header, fields, methods, .. } = read::read(bytes, true)?.class;
-    let no_code = Code::default();
-    let methods = methods.iter().map(|method| {
-        let code = method.code().unwrap_or(&no_code);
-        MethodSummary {
-            title: method.title(&pool),
-            instructions: code.instructions.len(),
-            code_bytes: code.labels.len().saturating_sub(1),
-            max_stack: code.max_stack,
-            max_locals: code.max_locals,
-        }
-    });
-    Ok(Summary {
-        name: class_name(&pool, header.this),
-        version: (header.version.major, header.version.minor),
-        flags: flags::words(header.flags, Owner::ClassOrField).collect(),
-        superclass: class_name(&pool, header.superclass),
-        interfaces: header.interfaces.iter().map(|&it| mutf8::show(pool.class_name(it).unwrap_or(b"?"))).collect(),
-        constants: pool.pinned().count(),
-        fields: fields.len(),
-        methods: methods.collect(),
     })
 }

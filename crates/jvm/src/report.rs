@@ -1,8 +1,11 @@
 //! Turning positions in the input into diagnostics.
 
-use lasm_base::{Diagnostic, Diagnostics, Location, ReadError, Source, Span};
+use lasm_base::{Diagnostic, Diagnostics, Location, ReadError, Severity, Source, Span};
 
 use crate::lex::Lexer;
+use crate::limits::MAX_SUGGESTION_STEPS;
+
+const LONE_CR_HELP: &str = "this line has a carriage return, which ends no line where others end in LF; save the file with one kind of line end";
 
 /// A mistake at a position of the input. It is one pointer wide, so that results stay small.
 #[derive(Debug)]
@@ -27,11 +30,14 @@ impl Fault {
         self
     }
 
+    /// Gives advice, unless there is some already.
+    pub(crate) fn or_help(self, help: impl Into<String>) -> Self {
+        if self.0.help.is_some() { self } else { self.help(help) }
+    }
+
     /// Offers the candidate that `word` is probably a slip for, if there is one.
     pub(crate) fn suggest<'a>(self, word: &str, candidates: impl IntoIterator<Item = &'a str>) -> Self {
-        /// Keeps a file with many names and many mistakes from costing their product.
-        const MAX_CANDIDATES: usize = 2000;
-        match lasm_base::closest(word, candidates.into_iter().take(MAX_CANDIDATES)) {
+        match lasm_base::closest(word, candidates) {
             Some(meant) => self.help(format!("did you mean `{meant}`?")),
             None => self,
         }
@@ -61,6 +67,7 @@ pub(crate) struct Report<'s> {
     source: Option<&'s Source<'s>>,
     diagnostics: Diagnostics,
     errors: usize,
+    suggestion_steps: usize,
 }
 
 impl<'s> Report<'s> {
@@ -72,14 +79,27 @@ impl<'s> Report<'s> {
         self.error_in(None, fault);
     }
 
+    /// Reports that `name` is not defined, and offers the one among `defined` that it is probably a slip for.
+    pub(crate) fn undefined(&mut self, fault: Fault, name: &str, defined: &[&str]) {
+        /// What a comparison costs beyond its characters, as a number of them.
+        const OVERHEAD: usize = 8;
+        let affordable = defined.iter().copied().take_while(|other| {
+            let steps = (name.len() + OVERHEAD).saturating_mul(other.len() + OVERHEAD);
+            self.suggestion_steps = self.suggestion_steps.saturating_add(steps);
+            self.suggestion_steps <= MAX_SUGGESTION_STEPS
+        });
+        let fault = fault.suggest(name, affordable);
+        self.error(fault);
+    }
+
     /// Reports an error in a method, which a class file has no line to show for.
     pub(crate) fn error_in(&mut self, method: Option<String>, fault: Fault) {
         self.errors += 1;
-        self.push(Diagnostic::error, method, fault);
+        self.push(Severity::Error, method, fault);
     }
 
     pub(crate) fn warning(&mut self, fault: Fault) {
-        self.push(Diagnostic::warning, None, fault);
+        self.push(Severity::Warning, None, fault);
     }
 
     /// How many errors there have been.
@@ -96,24 +116,35 @@ impl<'s> Report<'s> {
         self.diagnostics
     }
 
-    fn push(&mut self, make: fn(String) -> Diagnostic, method: Option<String>, fault: Fault) {
+    fn push(&mut self, severity: Severity, method: Option<String>, fault: Fault) {
         let Details { at, message, help, note } = *fault.0;
-        let mut diagnostic = make(message).at(self.locate(at, method));
-        diagnostic.help = help;
-        if let Some((message, at)) = note {
-            diagnostic = diagnostic.with_note(message, self.locate(at, None));
+        let mut diagnostic =
+            if severity == Severity::Error { Diagnostic::error(message) } else { Diagnostic::warning(message) };
+        // Finding a place costs the length of its line, which is wasted on what is only counted.
+        if self.diagnostics.has_room_for(severity) {
+            diagnostic = diagnostic.at(self.locate(at, method));
+            let has_lone_cr =
+                matches!(&diagnostic.location, Location::Text(it) if it.excerpt.trim_end().contains('\r'));
+            diagnostic.help = if has_lone_cr { Some(LONE_CR_HELP.to_owned()) } else { help };
+            if let Some((message, at)) = note {
+                diagnostic = diagnostic.with_note(message, self.locate(at, None));
+            }
         }
         self.diagnostics.push(diagnostic);
     }
 
     fn locate(&self, at: u32, function: Option<String>) -> Location {
-        let offset = at as usize;
-        match self.source {
-            Some(source) => {
-                let token = Lexer::new(source.text(), offset).next();
-                source.place(Span::new(offset, offset + token.text.len())).into()
-            }
-            None => Location::Binary { offset, function },
-        }
+        let Some(source) = self.source else { return Location::Binary { offset: at as usize, function } };
+        let start = before_line_end(source.text(), at as usize);
+        let token = Lexer::new(source.text(), start).next();
+        source.place(Span::new(start, start + token.text.len())).into()
+    }
+}
+
+/// `offset`, but for the end of a line or of the text, which are put where they would be whatever ends the line.
+fn before_line_end(text: &str, offset: usize) -> usize {
+    match text.as_bytes().split_at(offset) {
+        ([line @ .., b'\r', b'\n'] | [line @ .., b'\n'], []) | ([line @ .., b'\r'], [b'\n', ..]) => line.len(),
+        _ => offset,
     }
 }

@@ -1,7 +1,9 @@
 //! Symbolic references: replacing each `[name]` by its definition, at any depth and without recursion.
 
 use foldhash::HashMap;
+use indexmap::IndexSet;
 
+use crate::mutf8::show;
 use crate::pool::{Constant, Place, Pool, Ref};
 use crate::report::{Fault, Report};
 
@@ -13,7 +15,7 @@ pub(crate) struct Symbols {
     /// What each stands for, and where that is said.
     definitions: HashMap<Ref, (Ref, u32)>,
     /// Those used by the class itself. Any that only unused definitions refer to are never looked at.
-    roots: Vec<Ref>,
+    roots: IndexSet<Ref, foldhash::fast::RandomState>,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -27,7 +29,7 @@ impl Symbols {
     pub(crate) fn note_use(&mut self, symbol: Ref, at: u32, is_in_definition: bool) {
         self.first_uses.entry(symbol).or_insert(at);
         if !is_in_definition {
-            self.roots.push(symbol);
+            self.roots.insert(symbol);
         }
     }
 
@@ -48,6 +50,7 @@ impl Symbols {
         for &root in &self.roots {
             self.resolve_from(root, &mut progress, pool, report);
         }
+        self.report_undefined(&progress, pool, report);
         // What is left are constants written inline. Their parts were interned before them, and so come first.
         for index in (0..count).filter(|&index| progress[index] == Progress::Waiting) {
             resolve_parts(index, pool);
@@ -69,9 +72,6 @@ impl Symbols {
                 stack.push((reference, true));
                 match (&pool.floating[index], self.definitions.get(&reference)) {
                     (_, Some(&(value, _))) => stack.push((value, false)),
-                    (Constant::Symbol(name), None) if !report.is_full() => {
-                        report.error(self.undefined(reference, name, pool));
-                    }
                     (constant, None) => stack.extend(constant.parts().iter().map(|&part| (part, false))),
                 }
             } else if progress[index] == Progress::Started && !report.is_full() {
@@ -83,16 +83,27 @@ impl Symbols {
         }
     }
 
-    fn undefined(&self, symbol: Ref, name: &str, pool: &Pool<'_>) -> Fault {
-        let is_defined = |index| self.definitions.contains_key(&Ref::floating(index));
-        let defined = pool.floating.iter().enumerate().filter_map(|(index, constant)| match constant {
-            Constant::Symbol(name) if is_defined(index) => Some(*name),
-            _ => None,
-        });
-        let directive = if name.starts_with("[bs:") { ".bootstrap" } else { ".const" };
-        Fault::new(self.first_uses[&symbol], format!("`{name}` is not defined"))
-            .help(format!("define it in this class, with `{directive} {name} = ...`"))
-            .suggest(name, defined)
+    /// Reports the symbols that have been reached and have no definition.
+    fn report_undefined(&self, progress: &[Progress], pool: &Pool<'_>, report: &mut Report<'_>) {
+        let (mut defined, mut undefined) = (Vec::new(), Vec::new());
+        for (index, (constant, &progress)) in pool.floating.iter().zip(progress).enumerate() {
+            let (&Constant::Symbol(name), symbol) = (constant, Ref::floating(index)) else { continue };
+            if self.definitions.contains_key(&symbol) {
+                defined.push(name);
+            } else if progress == Progress::Done {
+                undefined.push((name, self.first_uses[&symbol]));
+            }
+        }
+        for (name, at) in undefined {
+            if report.is_full() {
+                break;
+            }
+            let (shown, directive) =
+                (show(name.as_bytes()), if name.starts_with("[bs:") { ".bootstrap" } else { ".const" });
+            let fault = Fault::new(at, format!("`{shown}` is not defined"));
+            let help = format!("define it in this class, with `{directive} {shown} = ...`");
+            report.undefined(fault.help(help), name, &defined);
+        }
     }
 }
 

@@ -9,6 +9,10 @@ const INDENT: &str = "        ";
 
 impl Module {
     /// Prepares a class.
+    ///
+    /// # Panics
+    ///
+    /// May panic if `class` was changed after [`lasm_jvm::outline`] made it, so that an index in it leads nowhere.
     pub fn of_class(class: &Outline, options: &DiffOptions) -> Self {
         let mut header = Writer::default();
         header.text(&class.text);
@@ -81,12 +85,13 @@ impl MethodWriter<'_> {
         let mut targets = frame.targets.iter().peekable();
         for line in frame.text.lines().filter(|line| !line.is_empty()) {
             self.out.text(INDENT);
-            for word in line.split_inclusive(' ') {
-                self.out.text(word.trim_end());
-                if let Some(&target) = targets.next_if(|_| word.trim_end() == "Uninitialized") {
+            let mut is_class = false;
+            for (index, word) in line.split(' ').enumerate() {
+                self.out.text(if index == 0 { "" } else { " " }).text(word);
+                if let Some(&target) = targets.next_if(|_| word == "Uninitialized" && !is_class) {
                     self.label(" ", target);
                 }
-                self.out.text(&word[word.trim_end().len()..]);
+                is_class = word == "Object" && !is_class;
             }
             self.out.text("\n");
         }

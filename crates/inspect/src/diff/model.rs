@@ -2,7 +2,7 @@
 
 use foldhash::HashMap;
 
-/// What counts as a difference, and how it is shown.
+/// What counts as a difference, and how it is shown. Give the same options to both modules and to the comparison.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct DiffOptions {
@@ -105,7 +105,8 @@ impl Writer {
         self
     }
 
-    pub(super) fn finish(self, name: impl Into<String>, identities: [Option<Vec<u8>>; 2]) -> Function {
+    pub(super) fn finish(mut self, name: impl Into<String>, identities: [Option<Vec<u8>>; 2]) -> Function {
+        self.function.text.shrink_to_fit();
         Function { name: name.into(), identities, ..self.function }
     }
 }

@@ -3,6 +3,7 @@
 //! Names alone will not do: many functions have none, and many share one. So the search goes down from the main
 //! function, and looks first among the functions that two partners name.
 
+use std::cell::OnceCell;
 use std::collections::VecDeque;
 use std::hash::{DefaultHasher, Hash, Hasher};
 
@@ -13,9 +14,13 @@ use super::model::{Function, Module, Reference};
 /// How many of the other side's leftovers, around its own place, a function is compared with.
 const NEIGHBOURS: usize = 32;
 
+/// How much of their lines two functions must share to be taken for one that has changed.
+const LIKE_PERCENT: usize = 60;
+
 /// The index of an old function and of a new one, for each pair. No function is in two.
 pub(super) fn pair(old: &Module, new: &Module) -> Vec<[usize; 2]> {
-    let mut search = Search { sides: [old, new].map(Side::new), pairs: Vec::new(), descended: 0 };
+    let mut search =
+        Search { sides: [old, new].map(Side::new), pairs: Vec::new(), descended: 0, compared: HashSet::default() };
     if let Some(mains) = old.main.zip(new.main) {
         search.join(mains.into());
     }
@@ -31,12 +36,16 @@ struct Search<'m> {
     pairs: Vec<[usize; 2]>,
     /// For how many of the pairs the functions that they name have been searched.
     descended: usize,
+    /// The functions whose likeness has been measured. Many may name the same two, which need no second look.
+    compared: HashSet<[usize; 2]>,
 }
 
 struct Side<'m> {
     functions: &'m [Function],
     /// For each function, what may show its partner, the surest first.
     clues: Vec<[Option<u64>; CLUES]>,
+    /// For each function, the hashes of its lines, once they have been needed.
+    lines: Vec<OnceCell<HashSet<u64>>>,
     is_paired: Vec<bool>,
 }
 
@@ -57,7 +66,12 @@ impl<'m> Side<'m> {
             let [sure, likely] = function.identities.each_ref().map(|identity| identity.as_ref().map(hash));
             clues.push([Some(all), Some(code), sure, likely]);
         }
-        Self { functions: &module.functions, clues, is_paired: vec![false; module.functions.len()] }
+        let count = module.functions.len();
+        Self { functions: &module.functions, clues, lines: vec![OnceCell::new(); count], is_paired: vec![false; count] }
+    }
+
+    fn lines(&self, index: usize) -> &HashSet<u64> {
+        self.lines[index].get_or_init(|| self.functions[index].lines().map(hash).collect())
     }
 }
 
@@ -136,17 +150,15 @@ impl Search<'_> {
 
     /// Pairs functions that have most of their lines in common, the most alike first.
     fn pair_by_likeness(&mut self, [old, new]: &[Vec<usize>; 2]) {
-        if old.is_empty() || new.is_empty() {
-            return;
-        }
-        let lines = |side: usize, index: usize| HashSet::from_iter(self.sides[side].functions[index].lines());
-        let old_lines: Vec<_> = old.iter().map(|&index| lines(0, index)).collect();
         let mut likely = Vec::new();
         for (place, &index) in new.iter().enumerate() {
-            let (own, first) = (lines(1, index), (place * old.len() / new.len()).saturating_sub(NEIGHBOURS / 2));
-            for (&partner, other) in old.iter().zip(&old_lines).skip(first).take(NEIGHBOURS) {
-                let percent = 200 * own.intersection(other).count() / (own.len() + other.len()).max(1);
-                likely.extend((percent > 60).then_some((std::cmp::Reverse(percent), [partner, index])));
+            let first = (place * old.len() / new.len()).saturating_sub(NEIGHBOURS / 2);
+            for &partner in old.iter().skip(first).take(NEIGHBOURS) {
+                if self.compared.insert([partner, index]) {
+                    let (other, own) = (self.sides[0].lines(partner), self.sides[1].lines(index));
+                    let percent = 200 * own.intersection(other).count() / (own.len() + other.len()).max(1);
+                    likely.extend((percent > LIKE_PERCENT).then_some((std::cmp::Reverse(percent), [partner, index])));
+                }
             }
         }
         likely.sort_unstable();

@@ -5,6 +5,7 @@ use lasm_luau::{Chunk, EdgeKind as Flow, FlowGraph, Instruction, Opcode};
 
 use super::model::{Block, Edge, EdgeKind, Graph, Place};
 use crate::language::Language;
+use crate::limits::MAX_NAME_BYTES;
 
 impl Graph {
     /// The graph of each function, the main one first. A function goes by its debug name or `main`, by its identifier
@@ -37,7 +38,8 @@ fn graph(chunk: &Chunk, listing: &Listing<'_>, index: usize) -> Graph {
     }
 
     let title = listing.function_name(index).to_owned();
-    let debug_name = chunk.string(proto.name).map(|name| String::from_utf8_lossy(name).into_owned());
+    let debug_name = chunk.string(proto.name).filter(|name| name.len() <= MAX_NAME_BYTES);
+    let debug_name = debug_name.map(|name| String::from_utf8_lossy(name).into_owned());
     let main = (index == chunk.main as usize).then(|| "main".to_owned());
     let names = main.into_iter().chain(debug_name).chain([title.clone(), index.to_string()]).collect();
     Graph { language: Language::Lasm, title, names, blocks, edges }

@@ -22,6 +22,7 @@ impl Graph {
     }
 
     /// The names that a user may know it by, the most usual first. Other functions may have some of them too.
+    /// Those of more than 1,000 bytes are left out.
     pub fn names(&self) -> &[String] {
         &self.names
     }

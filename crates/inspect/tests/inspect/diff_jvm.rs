@@ -1,6 +1,6 @@
 use lasm_inspect::{DiffOptions, Module};
 
-use crate::{changed_lines, class, edited};
+use crate::support::{changed_lines, class, edited};
 
 const CLASS: &str = "
 .version 52 0
@@ -85,4 +85,13 @@ fn lines_are_compared_on_request() {
     let [old, new] = [7, 8].map(|line| Module::of_class(&class(&edited(CLASS, ".end code", &table(line))), &options));
     assert_eq!(changed_lines(&old, &new), ["-; line 7", "+; line 8"]);
     assert_eq!(after(".end code", &table(7)), [""; 0]);
+}
+
+#[test]
+fn a_class_in_a_frame_may_be_called_uninitialized() {
+    let frame = ".stack append Object Uninitialized Uninitialized La";
+    let source =
+        format!(".class A\n.super B\n.method m : ()V\n.limit stack 1\nLa: new A\n{frame}\nreturn\n.end method");
+    let [old, new] = [edited(&source, frame, ""), source].map(|it| Module::of_class(&class(&it), &Default::default()));
+    assert_eq!(changed_lines(&old, &new), ["+L0:", "+.stack append Object Uninitialized Uninitialized L0"]);
 }

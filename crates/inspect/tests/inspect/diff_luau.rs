@@ -1,7 +1,7 @@
 use lasm_inspect::{DiffOptions, Module, diff};
 use lasm_luau::Chunk;
 
-use crate::{changed_lines, chunk, edited};
+use crate::support::{changed_lines, chunk, edited};
 
 const PROGRAM: &str = r#"@![version(8)]
 @anonymous function inner()

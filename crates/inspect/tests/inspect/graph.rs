@@ -1,6 +1,6 @@
 use lasm_inspect::{Graph, Theme, to_dot, to_svg};
 
-use crate::{chunk, class};
+use crate::support::{chunk, class};
 
 fn graphs(body: &str) -> Vec<Graph> {
     Graph::of_chunk(&chunk(&format!("function main() {body} end"))).collect()
@@ -112,4 +112,13 @@ fn a_large_function_has_all_its_edges_and_a_larger_one_only_dot() {
     let error = to_svg(&tests(5000), Theme::Auto).unwrap_err();
     assert_eq!(error.to_string(), "`P_main` has 5001 blocks, and the limit for SVG is 5000");
     assert_eq!(edges(&tests(5000)).len(), 10_000);
+}
+
+#[test]
+fn a_name_that_is_too_long_to_ask_for_is_left_out() {
+    let source =
+        format!(".class {}/A\n.super B\n.method m : ()V\n.limit stack 0\nreturn\n.end method", "p".repeat(60_000));
+    let graph = Graph::of_class(&class(&source)).next().unwrap();
+    assert_eq!(graph.names(), ["m", "m()V", "A.m", "A.m()V"]);
+    assert_eq!(graph.title(), "p".repeat(300) + "…");
 }

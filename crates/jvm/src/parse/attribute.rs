@@ -1,32 +1,13 @@
 //! Parsing attributes, but for Code and annotations.
 
 use super::cursor::{Parsed, Parser};
+use super::mistakes::{MODULE_SECTIONS, OTHER_DIRECTIVES, directives};
 use crate::attributes::{AttributeKind, KINDS, Shape};
 use crate::lex::Kind;
 use crate::model::{Attribute, Body, Export, InnerClass, Member, Module, Variable, VersionedModule};
+use crate::mutf8::show;
 use crate::pool::Tag;
 use crate::report::Fault;
-
-/// The directives that are not attributes, each with where it belongs or what to write in its place.
-const OTHER_DIRECTIVES: [(&str, &str); 14] = [
-    (".super", "`.super` comes once, on the line after `.class`"),
-    (".implements", "`.implements` lines come directly after `.super`"),
-    (".field", "`.field` belongs directly in a class"),
-    (".method", "`.method` belongs directly in a class"),
-    (".const", "`.const` belongs directly in a class"),
-    (".bootstrap", "`.bootstrap` belongs directly in a class"),
-    (".fieldattributes", "`.fieldattributes` goes at the end of the `.field` line"),
-    (".limit", "`.limit` lines must be the first of their method"),
-    (".catch", "`.catch` belongs among the instructions"),
-    (".stack", "`.stack` belongs among the instructions"),
-    (".source", "write `.sourcefile` after `.super`"),
-    (".line", "write a `.linenumbertable` after the instructions"),
-    (".var", "write a `.localvariabletable` after the instructions"),
-    (".throws", "write `.exceptions` beside the method's `.code`"),
-];
-
-/// The directives of a module, in the order in which they must come.
-const MODULE_SECTIONS: [&str; 5] = [".requires", ".exports", ".opens", ".uses", ".provides"];
 
 impl<'a> Parser<'a> {
     pub(super) fn attribute(&mut self) -> Parsed<Attribute<'a>> {
@@ -91,10 +72,12 @@ impl<'a> Parser<'a> {
         if let Some((_, help)) = OTHER_DIRECTIVES.iter().find(|(directive, _)| *directive == found) {
             return Err(Fault::new(self.token.at, format!("`{found}` is not allowed here")).help(*help));
         }
-        let known = KINDS.iter().filter_map(|kind| kind.words.split(' ').next());
-        let known = known.chain(OTHER_DIRECTIVES.map(|(directive, _)| directive)).chain([".attribute", ".end"]);
-        let fault = Fault::new(self.token.at, format!("unknown directive `{found}`")).suggest(found, known.clone());
-        let meant = lasm_base::closest(found, known);
+        if directives().any(|directive| directive == found) {
+            return Err(Fault::new(self.token.at, format!("`{found}` is not allowed here")));
+        }
+        let meant = lasm_base::closest(found, directives());
+        let fault = Fault::new(self.token.at, format!("unknown directive `{}`", show(found.as_bytes())));
+        let fault = fault.suggest(found, meant);
         let Some(kind) = KINDS.iter().find(|kind| Some(kind.words) == meant) else { return Err(fault) };
         self.report.error(fault);
         self.advance();
@@ -191,7 +174,7 @@ impl<'a> Parser<'a> {
 
     fn versioned_module(&mut self) -> Parsed<VersionedModule> {
         let (name, flags) = (self.reference(Tag::Module)?, self.flags());
-        self.expect("version").map_err(|fault| fault.help("`version [0]` says that there is none"))?;
+        self.expect("version").map_err(|fault| fault.or_help("`version [0]` says that there is none"))?;
         Ok(VersionedModule { name, flags, version: self.utf8()? })
     }
 

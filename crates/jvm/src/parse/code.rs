@@ -2,11 +2,12 @@
 
 use super::cursor::{Parsed, Parser};
 use crate::descriptor::Parameters;
-use crate::instructions::{Form, Opcode, PRIMITIVES, TABLE};
+use crate::instructions::{Form, Opcode, PRIMITIVES};
 use crate::lex::{Kind, Token};
 use crate::model::{
     Body, Code, Frame, FrameChange, FrameType, Handler, Instruction, Label, Operand, PLAIN_FRAME_TYPES, Switch,
 };
+use crate::mutf8::show;
 use crate::pool::{Constant, Place, Ref, Tag};
 use crate::report::Fault;
 
@@ -19,7 +20,7 @@ impl<'a> Parser<'a> {
     pub(super) fn is_at_code(&self) -> bool {
         match self.token.kind {
             Kind::Label => true,
-            Kind::Word => Opcode::from_name(self.token.text).is_some(),
+            Kind::Word => Opcode::from_name(&self.token.text.to_ascii_lowercase()).is_some(),
             _ => matches!(self.token.text, ".limit" | ".catch" | ".stack"),
         }
     }
@@ -47,17 +48,17 @@ impl<'a> Parser<'a> {
     }
 
     fn limit(&mut self, word: &str, is_short: bool) -> Parsed<u16> {
-        if self.limits_are_optional && self.token.text != word {
+        if self.computes_frames && self.token.text != word {
             return Ok(0);
         }
-        self.expect(word).map_err(|fault| fault.help(LIMITS_HELP))?;
+        self.expect(word).map_err(|fault| fault.or_help(LIMITS_HELP))?;
         if is_short { self.integer::<u8>().map(u16::from) } else { self.integer() }
     }
 
     /// Parses the body of a method in Jasmin's style, which is all one Code attribute.
     pub(super) fn implied_code(&mut self, at: u32) -> Body<'a> {
         let errors = self.report.errors();
-        if self.token.text != ".limit" && !self.limits_are_optional {
+        if self.token.text != ".limit" && !self.computes_frames {
             self.report.error(self.expected("`.code` or `.limit`").help(LIMITS_HELP));
         }
         let (mut max_stack, mut max_locals) = (u16::MAX, u16::MAX);
@@ -95,8 +96,6 @@ impl<'a> Parser<'a> {
         } else if !code.has_stack_map_table() {
             code.frames.clear();
         }
-        // A class keeps all its methods until it is written, and may have millions of instructions.
-        code.instructions.shrink_to_fit();
         Body::Code(Box::new(code))
     }
 
@@ -160,6 +159,7 @@ impl<'a> Parser<'a> {
         Ok([start, self.label()?])
     }
 
+    #[inline]
     fn opcode(&mut self) -> Parsed<&'static Opcode> {
         let Token { kind, text, at } = self.token;
         let opcode = Opcode::from_name(text).ok_or_else(|| match kind {
@@ -167,7 +167,8 @@ impl<'a> Parser<'a> {
                 self.expected("an instruction").help("a comment needs white space before its `;`")
             }
             Kind::Word => {
-                Fault::new(at, format!("unknown instruction `{text}`")).suggest(text, TABLE.iter().map(Opcode::name))
+                let message = format!("unknown instruction `{}`", show(text.as_bytes()));
+                Fault::new(at, message).suggest(text, Opcode::ALL.iter().map(Opcode::name))
             }
             _ => self.expected("an instruction"),
         })?;
@@ -282,7 +283,7 @@ impl<'a> Parser<'a> {
 
     fn default_case(&mut self) -> Parsed<Label> {
         if !self.eat("default") {
-            return Err(self.expected("a case or `default : LABEL`"));
+            return Err(self.expected_with("a case or `default : LABEL`", &["default"]));
         }
         self.expect(":")?;
         self.label()
@@ -313,7 +314,10 @@ impl<'a> Parser<'a> {
                 self.line_break();
                 let [locals, stack] = ["locals", "stack"].map(|word| {
                     if !self.eat(word) {
-                        self.report.error(self.expected(&format!("a line that starts with `{word}`")));
+                        self.report.error(
+                            self.expected(&format!("a line that starts with `{word}`"))
+                                .suggest(self.token.text, [word]),
+                        );
                         return Vec::new();
                     }
                     self.line(|parser| parser.rest_of_line(Self::frame_type)).unwrap_or_default()

@@ -2,7 +2,8 @@
 
 use std::borrow::Cow;
 
-use super::cursor::{Parsed, Parser, explain_token};
+use super::cursor::{Parsed, Parser};
+use super::mistakes::explain_token;
 use crate::lex::{Kind, Token};
 use crate::limits::{MAX_NESTING, MAX_U16};
 use crate::literal;

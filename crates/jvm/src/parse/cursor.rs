@@ -1,7 +1,5 @@
 //! The parser's state, its steps over tokens, lines and blocks, and how it carries on after a mistake.
 
-use lasm_base::{UNDECODABLE, UNDECODABLE_MESSAGE, plain_spelling};
-
 use super::labels::Labels;
 use crate::lex::{Kind, Lexer, Token};
 use crate::limits::MAX_NESTING;
@@ -9,7 +7,7 @@ use crate::model::Version;
 use crate::pool::Pool;
 use crate::report::{Fault, Report};
 use crate::symbols::Symbols;
-use crate::{flags, literal, mutf8};
+use crate::{flags, literal};
 
 pub(super) type Parsed<T> = Result<T, Fault>;
 
@@ -17,8 +15,8 @@ pub(crate) struct Parser<'a> {
     lexer: Lexer<'a>,
     pub(super) token: Token<'a>,
     pub(crate) report: Report<'a>,
-    /// Whether Code may leave out its limits, because they are to be computed.
-    pub(super) limits_are_optional: bool,
+    /// Whether limits and frames are to be computed, so that Code may leave them out.
+    pub(super) computes_frames: bool,
     /// The words that close the blocks now open.
     open_blocks: Vec<&'static str>,
     /// The token at which a block was last found to be unclosed. It starts a line that is still to be parsed.
@@ -63,23 +61,42 @@ integers! {
 }
 
 impl<'a> Parser<'a> {
-    pub(crate) fn new(text: &'a str, report: Report<'a>, limits_are_optional: bool) -> Self {
-        let mut lexer = Lexer::new(text, 0);
-        let first = lexer.next();
-        Self {
-            token: if first.kind == Kind::Newline { lexer.next() } else { first },
+    pub(crate) fn new(text: &'a str, report: Report<'a>, computes_frames: bool) -> Self {
+        Self::starting(Lexer::new(text, 0), report, computes_frames)
+    }
+
+    /// A parser for what was parsed before, at `at` in a class. Its mistakes have been reported, and go nowhere.
+    pub(super) fn again(&self, at: u32, class: ClassState<'a>) -> Self {
+        let parser =
+            Self::starting(Lexer::new(self.lexer.text(), at as usize), Report::default(), self.computes_frames);
+        Self { open_blocks: vec!["class"], class, ..parser }
+    }
+
+    fn starting(lexer: Lexer<'a>, report: Report<'a>, computes_frames: bool) -> Self {
+        let mut parser = Self {
+            token: Token::BEFORE_ALL,
             lexer,
             report,
-            limits_are_optional,
+            computes_frames,
             open_blocks: Vec::new(),
             resumed_at: None,
             class: ClassState::default(),
             labels: Labels::default(),
+        };
+        while parser.token.kind == Kind::Newline {
+            parser.advance();
         }
+        parser
     }
 
+    #[inline]
     pub(super) fn advance(&mut self) -> Token<'a> {
-        std::mem::replace(&mut self.token, self.lexer.next())
+        let passed = self.token;
+        self.lexer.next_into(&mut self.token);
+        if self.token.kind == Kind::Miscased {
+            self.mend_case();
+        }
+        passed
     }
 
     /// The token after the current one.
@@ -99,7 +116,7 @@ impl<'a> Parser<'a> {
 
     #[inline]
     pub(super) fn expect(&mut self, text: &str) -> Parsed<()> {
-        if self.eat(text) { Ok(()) } else { Err(self.expected(&format!("`{text}`"))) }
+        if self.eat(text) { Ok(()) } else { Err(self.expected_word(text)) }
     }
 
     /// Takes the current token if `meaning` finds one for it. `words` are those that would have had one.
@@ -175,11 +192,15 @@ impl<'a> Parser<'a> {
     }
 
     pub(super) fn skip_line(&mut self) {
-        while !matches!(self.advance().kind, Kind::Newline | Kind::End) {}
+        if !self.is_at_line_end() {
+            self.lexer.skip_to_line_end();
+            self.advance();
+        }
+        self.advance();
     }
 
     /// Leaves the rest of the text unread.
-    pub(crate) fn give_up(&mut self) {
+    pub(super) fn give_up(&mut self) {
         self.lexer.skip_to_end();
         self.advance();
         self.resumed_at = Some(self.token.at);
@@ -224,7 +245,7 @@ impl<'a> Parser<'a> {
                 if word.text == name || !self.open_blocks.contains(&word.text) {
                     self.advance();
                     if !self.eat(name) {
-                        self.report.error(self.expected(&format!("`{name}`")).note("the block starts here", opened_at));
+                        self.report.error(self.expected_word(name).note("the block starts here", opened_at));
                         while !self.is_at_line_end() {
                             self.advance();
                         }
@@ -241,49 +262,5 @@ impl<'a> Parser<'a> {
             self.report.error(fault.note("it should have ended before this", self.token.at));
         }
         true
-    }
-
-    /// The fault of finding the current token in place of `what`.
-    #[cold]
-    pub(super) fn expected(&self, what: &str) -> Fault {
-        let Token { kind, text, at } = self.token;
-        let found = match kind {
-            Kind::Newline => "the end of the line".to_owned(),
-            Kind::End => "the end of the file".to_owned(),
-            _ => format!("`{}`", mutf8::show(text.as_bytes())),
-        };
-        let fault = Fault::new(at, format!("expected {what}, found {found}"));
-        match kind {
-            Kind::Invalid | Kind::Number => explain_token(self.token, fault),
-            _ => fault,
-        }
-    }
-}
-
-/// Adds to `fault` the likeliest reason why `token` is not what its writer took it for.
-pub(super) fn explain_token(token: Token<'_>, fault: Fault) -> Fault {
-    let Token { kind, text, at } = token;
-    let unprefixed = text.strip_prefix('b').unwrap_or(text);
-    if text.contains(UNDECODABLE) {
-        Fault::new(at, UNDECODABLE_MESSAGE)
-    } else if let Some(quote) = unprefixed.chars().next().filter(|first| matches!(first, '"' | '\'')) {
-        match unprefixed[1..].replace("\\\\", "").replace(&format!("\\{quote}"), "").contains(quote) {
-            true => Fault::new(at, "a string needs white space after it"),
-            false => Fault::new(at, "this string is not closed on its line"),
-        }
-    } else if let Some((name, plain)) = text.chars().find_map(plain_spelling) {
-        fault.help(format!("this has {name}; type `{plain}` instead"))
-    } else if text.contains(':') && !text.starts_with('[') {
-        fault.help("a label is `L`, a name, `:` and white space; any other `:` needs white space on both sides")
-    } else if text.contains(';') && (kind == Kind::Number || text.starts_with(['.', '['])) {
-        fault.help("a comment needs white space before its `;`")
-    } else if kind == Kind::Number && literal::integer(text).is_none() {
-        fault.help("numbers are written like 10, -0x1F, 10L, 1.5, 1e9, 1.5f, 0x1.8p3, +NaN and -Infinity")
-    } else if kind == Kind::Number {
-        fault
-    } else if text.starts_with('[') && text.ends_with(']') {
-        fault.help("the name of a reference has only lower-case letters, digits and `_`")
-    } else {
-        fault.help("a name with a dot or other unusual characters needs quotes; packages are separated by `/`")
     }
 }

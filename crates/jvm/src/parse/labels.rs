@@ -3,6 +3,7 @@
 use foldhash::HashMap;
 
 use crate::model::{Label, NOWHERE};
+use crate::mutf8::show;
 use crate::report::{Fault, Report};
 
 /// A table of names larger than this is not kept for the next method, since emptying it costs its size.
@@ -56,7 +57,8 @@ impl<'a> Labels<'a> {
         let label = self.named(name, at);
         let entry = &mut self.entries[label.0 as usize];
         if entry.index != NOWHERE {
-            return Err(Fault::new(at, format!("label `{name}` is defined twice")).note("first here", entry.at));
+            let message = format!("label `{}` is defined twice", show(name.as_bytes()));
+            return Err(Fault::new(at, message).note("first here", entry.at));
         }
         *entry = Entry { name, index: index as u32, at };
         Ok(())
@@ -64,19 +66,26 @@ impl<'a> Labels<'a> {
 
     /// Ends the Code: reports the labels that were never defined, and returns the index of each label.
     pub(super) fn finish(&mut self, report: &mut Report<'_>) -> Vec<u32> {
-        for entry in self.entries.iter().filter(|entry| entry.index == NOWHERE) {
-            if report.is_full() {
-                break;
-            }
-            let defined = self.entries.iter().filter(|other| other.index != NOWHERE).map(|other| other.name);
-            let fault = Fault::new(entry.at, format!("label `{}` is not defined in this code", entry.name));
-            report.error(fault.suggest(entry.name, defined));
+        if self.entries.iter().any(|entry| entry.index == NOWHERE) {
+            self.report_undefined(report);
         }
         self.is_in_code = false;
         self.by_name.clear();
         self.numbers.drain(..).for_each(|number| self.by_number[number] = None);
         self.by_name.shrink_to(REUSED_CAPACITY);
         self.entries.drain(..).map(|entry| entry.index).collect()
+    }
+
+    fn report_undefined(&self, report: &mut Report<'_>) {
+        let (undefined, defined): (Vec<_>, Vec<_>) = self.entries.iter().partition(|entry| entry.index == NOWHERE);
+        let defined: Vec<_> = defined.into_iter().map(|entry| entry.name).collect();
+        for &Entry { name, at, .. } in undefined {
+            if report.is_full() {
+                break;
+            }
+            let message = format!("label `{}` is not defined in this code", show(name.as_bytes()));
+            report.undefined(Fault::new(at, message), name, &defined);
+        }
     }
 }
 

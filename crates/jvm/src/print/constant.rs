@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use super::pins::Pin;
 use super::text::{Text, is_bare, push_string};
-use crate::limits::MAX_U16;
+use crate::limits::{MAX_RESOLVED_DEPTH, MAX_U16};
 use crate::literal::{DOUBLE_NAN, FLOAT_NAN};
 use crate::model::Class;
 use crate::pool::{Constant, HANDLE_KINDS, Place, Pool, Ref, Tag};
@@ -17,9 +17,6 @@ const INLINE_USES: usize = 10;
 
 /// How many arguments of one bootstrap method are printed, over all its uses, before it gets a name.
 const INLINE_ARGUMENTS: usize = 1024;
-
-/// How deep constants are resolved inside each other. Only a cycle or a pathological class goes deeper.
-const RESOLVED_DEPTH: usize = 16;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Mode {
@@ -33,6 +30,7 @@ pub(crate) enum Mode {
 
 pub(crate) struct Printer<'c> {
     pub(super) text: Text,
+    pub(super) limit: usize,
     pub(super) mode: Mode,
     pub(super) class: &'c Class<'c>,
     pool: &'c Pool<'c>,
@@ -61,7 +59,8 @@ enum Literal<'c> {
 }
 
 impl<'c> Printer<'c> {
-    pub(crate) fn new(class: &'c Class<'c>, mut mode: Mode) -> Self {
+    /// A printer that gives at most `limit` bytes in all.
+    pub(crate) fn new(class: &'c Class<'c>, mut mode: Mode, limit: usize) -> Self {
         let pool = &class.pool;
         let mut slots = vec![SlotState::default(); pool.slots.len()];
         let mut undefined = BTreeSet::new();
@@ -77,7 +76,8 @@ impl<'c> Printer<'c> {
         }
         let inline_arguments = vec![0; pool.bootstraps.len()];
         Self {
-            text: Text::default(),
+            text: Text::with_room(limit),
+            limit,
             mode,
             class,
             pool,
@@ -223,7 +223,7 @@ impl<'c> Printer<'c> {
     pub(super) fn constant(&mut self, reference: Ref) {
         match self.movable(reference) {
             Some(Constant::Utf8(_)) if self.mode == Mode::Readable => self.by_name(reference),
-            Some(constant) if self.depth < RESOLVED_DEPTH && !self.text.has_overflowed => self.tagged(constant),
+            Some(constant) if self.depth < MAX_RESOLVED_DEPTH && !self.text.has_overflowed => self.tagged(constant),
             _ => self.by_slot(reference),
         }
     }

@@ -11,7 +11,6 @@ use lasm_base::ReadError;
 
 use crate::attributes::Shape;
 use crate::flags::Owner;
-use crate::limits::MAX_TEXT_BYTES;
 use crate::model::{Attribute, Body, Member};
 use crate::pool::Tag;
 
@@ -36,15 +35,23 @@ impl Printer<'_> {
         self.text.line().word(".end class");
     }
 
-    /// Takes the text printed so far, with its last line ended if `is_lines`.
-    pub(crate) fn take(&mut self, is_lines: bool) -> Result<String, ReadError> {
-        if is_lines {
-            self.text.blank_line();
-        }
-        if self.text.has_overflowed {
-            return Err(too_long());
-        }
-        Ok(self.text.take())
+    /// Takes the text printed so far, with its last line ended.
+    pub(crate) fn take_lines(&mut self) -> Result<String, ReadError> {
+        self.text.blank_line();
+        self.take()
+    }
+
+    /// Takes the text printed so far.
+    pub(crate) fn take(&mut self) -> Result<String, ReadError> {
+        self.spend(self.text.out.len()).map(|()| self.text.take())
+    }
+
+    /// Counts `bytes` towards the limit.
+    pub(crate) fn spend(&mut self, bytes: usize) -> Result<(), ReadError> {
+        self.text.room = self.text.room.checked_sub(bytes).filter(|_| !self.text.has_overflowed).ok_or_else(|| {
+            ReadError::new(0, format!("the text of this class is longer than the limit of {} MiB", self.limit >> 20))
+        })?;
+        Ok(())
     }
 
     pub(crate) fn header_and_fields(&mut self) {
@@ -93,9 +100,4 @@ impl Printer<'_> {
         self.attributes(&method.attributes);
         self.text.end("method");
     }
-}
-
-/// The error for a class whose text is past the limit.
-pub(crate) fn too_long() -> ReadError {
-    ReadError::new(0, format!("the text of this class is longer than the limit of {} MiB", MAX_TEXT_BYTES >> 20))
 }

@@ -38,7 +38,7 @@ pub(super) fn find(class: &Class<'_>) -> Vec<Pin> {
             _ => return,
         };
         // Any two bytes may be an index, and in code so may one, as the operand of `ldc`.
-        let is_code = !raw.is_empty() && pool.utf8(attribute.name) == Some(CODE.name.as_bytes());
+        let is_code = !raw.is_empty() && attribute.is_named(&CODE, pool);
         let singles = raw.iter().filter(|_| is_code).map(|&byte| u16::from(byte));
         for slot in raw.array_windows().map(|&pair| u16::from_be_bytes(pair)).chain(singles) {
             if pool.get(Ref::slot(slot)).is_some() {

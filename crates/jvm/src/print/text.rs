@@ -3,7 +3,6 @@
 use std::fmt::LowerExp;
 
 use crate::flags::{self, Owner};
-use crate::limits::MAX_TEXT_BYTES;
 use crate::pool::{Place, Ref};
 use crate::{lex, mutf8};
 
@@ -13,6 +12,8 @@ const INDENT: usize = 4;
 pub(super) struct Text {
     /// All ASCII. It is made a string only at the end, which is cheaper than checking each piece.
     pub(super) out: Vec<u8>,
+    /// How long `out` may grow.
+    pub(super) room: usize,
     indent: usize,
     /// Whether the next word starts its line, and so needs no space before it.
     is_at_start: bool,
@@ -21,6 +22,10 @@ pub(super) struct Text {
 }
 
 impl Text {
+    pub(super) fn with_room(room: usize) -> Self {
+        Self { room, ..Self::default() }
+    }
+
     /// Ends the line, if there is one, and starts another with `label` in the place of its indent.
     #[inline]
     pub(super) fn labelled_line(&mut self, label: Option<u32>) {
@@ -58,7 +63,7 @@ impl Text {
 
     #[inline]
     pub(super) fn check_length(&mut self) {
-        if self.out.len() > MAX_TEXT_BYTES {
+        if self.out.len() > self.room {
             self.out.clear();
             self.has_overflowed = true;
         }
@@ -133,7 +138,11 @@ impl Text {
     }
 
     pub(super) fn bytes(&mut self, bytes: &[u8]) {
-        push_bytes(&mut self.word("").out, bytes, b'\'');
+        // One attribute can make four times the limit, so it is measured before it is printed.
+        self.has_overflowed |= bytes.len() > self.room / r"\xFF".len();
+        if !self.has_overflowed {
+            push_bytes(&mut self.word("").out, bytes, b'\'');
+        }
     }
 }
 

@@ -1,7 +1,7 @@
 //! Decoding instructions, handlers and frames.
 
 use super::input::{Input, Read, error, label};
-use crate::instructions::{Form, PRIMITIVES, TABLE, WIDE};
+use crate::instructions::{Form, Opcode, PRIMITIVES, WIDE};
 use crate::model::{
     Code, Frame, FrameChange, FrameType, Handler, Instruction, Label, NOWHERE, Operand, PLAIN_FRAME_TYPES, Switch,
     switch_padding,
@@ -49,7 +49,7 @@ fn instruction<'a>(input: &mut Input<'a>, code: &mut Code<'a>, whole: &'a [u8]) 
     if is_wide {
         number = input.u8(OPERAND)?;
     }
-    let Some(opcode) = TABLE.get(usize::from(number)).filter(|opcode| !is_wide || opcode.can_be_wide()) else {
+    let Some(opcode) = Opcode::from_number(number).filter(|opcode| !is_wide || opcode.can_be_wide()) else {
         let which = if is_wide { "that has a wide form" } else { "at all" };
         return Err(error(at, format!("0x{number:02X} is no instruction {which}")));
     };

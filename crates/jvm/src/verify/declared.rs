@@ -15,6 +15,7 @@ const FRAMES_HELP: &str = "`lasm asm --frames` computes the frames";
 /// The state that each frame declares and the frame's position, by the index of its instruction.
 pub(crate) type Declared = BTreeMap<usize, (State, u32)>;
 
+/// Checks the code of `machine`, whose `blocks` these are.
 pub(crate) fn check(machine: &mut Machine<'_, '_>, blocks: &[Block]) -> Checked {
     let code = machine.code;
     let declared = expand(machine)?;
@@ -26,7 +27,7 @@ pub(crate) fn check(machine: &mut Machine<'_, '_>, blocks: &[Block]) -> Checked 
             machine.spend(block.edges.len())?;
             block.edges.iter().try_for_each(|edge| match edge.kind {
                 EdgeKind::Handler(handler) => {
-                    let target = blocks[edge.target].instructions.start;
+                    let target = blocks[edge.to].instructions.start;
                     check_arrival(machine, &state.catching(caught[handler]), target, &declared, at)
                 }
                 _ => Ok(()),
@@ -58,7 +59,7 @@ pub(crate) fn check(machine: &mut Machine<'_, '_>, blocks: &[Block]) -> Checked 
             }
         }
     }
-    Ok(())
+    machine.spend(0)
 }
 
 /// Spells out every frame, each of which is written as a change to the one before.

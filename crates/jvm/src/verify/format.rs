@@ -10,39 +10,54 @@ use crate::mutf8::{self, show};
 use crate::pool::{Constant, Pool, Ref, Tag};
 use crate::report::{Fault, Report};
 
-/// Reports what is wrong with the header, the pinned constants, the members and the attributes of `class`.
-pub(super) fn check(class: &Class<'_>, report: &mut Report<'_>) {
+/// Reports what is wrong with the header, the pinned constants, the fields and the attributes of `class`, and each
+/// member that is there twice.
+pub(super) fn check_class(class: &Class<'_>, report: &mut Report<'_>) {
     let pool = &class.pool;
     if let Err(message) = header(class) {
         report.error(Fault::new(class.header.at, message));
     }
     let has_raw_bootstraps =
-        class.attributes.iter().any(|it| it.kind.is_none() && is_named(it, BOOTSTRAP_METHODS.name, pool));
+        class.attributes.iter().any(|it| it.kind.is_none() && it.is_named(&BOOTSTRAP_METHODS, pool));
     for pinned in pool.slots.iter().chain(&pool.bootstraps).flatten() {
         if let Err(message) = constant(&pinned.constant, class, has_raw_bootstraps) {
             report.error(Fault::new(pinned.at, message));
         }
     }
-    for (members, check) in [(&class.fields, field as MemberCheck), (&class.methods, method)] {
-        let mut seen = HashSet::default();
-        for member in members {
-            let checked = match (pool.utf8(member.name), pool.utf8(member.descriptor)) {
-                (Some(name), Some(descriptor)) if seen.insert((name, descriptor)) => {
-                    check(member, name, descriptor, pool)
-                }
-                (Some(_), Some(_)) => Err("another member has the same name and descriptor".to_owned()),
-                _ => Err("the name and descriptor of a member must be Utf8 constants".to_owned()),
-            };
-            if let Err(message) = checked {
-                report.error_in(Some(member.title(pool)), Fault::new(member.at, message));
-            }
-            member.attributes.iter().for_each(|attribute| attributes_within(attribute, Some(member), pool, report));
-        }
-    }
+    check_distinct(&class.fields, pool, report);
+    check_distinct(&class.methods, pool, report);
+    class.fields.iter().for_each(|member| check_member(member, field, pool, report));
     class.attributes.iter().for_each(|attribute| attributes_within(attribute, None, pool, report));
 }
 
-type MemberCheck = fn(&Member<'_>, &[u8], &[u8], &Pool<'_>) -> Result<(), String>;
+/// Reports what is wrong with the name, the descriptor, the flags and the attributes of a method.
+pub(super) fn check_method(member: &Member<'_>, pool: &Pool<'_>, report: &mut Report<'_>) {
+    check_member(member, method, pool, report);
+}
+
+fn check_distinct(members: &[Member<'_>], pool: &Pool<'_>, report: &mut Report<'_>) {
+    let mut seen = HashSet::default();
+    for member in members {
+        if pool.utf8(member.name).zip(pool.utf8(member.descriptor)).is_some_and(|key| !seen.insert(key)) {
+            let fault = Fault::new(member.at, "another member has the same name and descriptor");
+            report.error_in(Some(member.title(pool)), fault);
+        }
+    }
+}
+
+/// The rules for a field or a method, which is given with its name and its descriptor.
+type MemberRules = fn(&Member<'_>, &[u8], &[u8], &Pool<'_>) -> Result<(), String>;
+
+fn check_member(member: &Member<'_>, rules: MemberRules, pool: &Pool<'_>, report: &mut Report<'_>) {
+    let checked = match pool.utf8(member.name).zip(pool.utf8(member.descriptor)) {
+        Some((name, descriptor)) => rules(member, name, descriptor, pool),
+        None => Err("the name and descriptor of a member must be Utf8 constants".to_owned()),
+    };
+    if let Err(message) = checked {
+        report.error_in(Some(member.title(pool)), Fault::new(member.at, message));
+    }
+    member.attributes.iter().for_each(|attribute| attributes_within(attribute, Some(member), pool, report));
+}
 
 fn require(holds: bool, message: impl FnOnce() -> String) -> Result<(), String> {
     if holds { Ok(()) } else { Err(message()) }
@@ -119,7 +134,7 @@ fn field(field: &Member<'_>, name: &[u8], descriptor: &[u8], pool: &Pool<'_>) ->
         b"Ljava/lang/String;" => Some(Tag::String),
         _ => None,
     };
-    let mut values = field.attributes.iter().filter(|attribute| is_named(attribute, CONSTANT_VALUE.name, pool));
+    let mut values = field.attributes.iter().filter(|attribute| attribute.is_named(&CONSTANT_VALUE, pool));
     let is_wrong =
         |it: &Attribute<'_>| matches!(it.body, Body::One(value) if wanted.is_none() || pool.tag(value) != wanted);
     require(field.flags & STATIC == 0 || !values.any(is_wrong), || "the field's value is not of its type".to_owned())
@@ -136,7 +151,7 @@ fn method(method: &Member<'_>, name: &[u8], descriptor: &[u8], pool: &Pool<'_>) 
         visibility(method.flags)?;
     }
     let needs_code = is_class_initializer || method.flags & (ABSTRACT | NATIVE) == 0;
-    match (method.attributes.iter().filter(|attribute| is_named(attribute, CODE.name, pool)).count(), needs_code) {
+    match (method.attributes.iter().filter(|attribute| attribute.is_named(&CODE, pool)).count(), needs_code) {
         (0, false) | (1, true) => Ok(()),
         (0, true) => Err("a method that is neither abstract nor native needs code".to_owned()),
         (_, true) => Err("a method can have only one Code attribute".to_owned()),
@@ -146,10 +161,6 @@ fn method(method: &Member<'_>, name: &[u8], descriptor: &[u8], pool: &Pool<'_>) 
 
 fn visibility(flags: u16) -> Result<(), String> {
     require((flags & 0b111).count_ones() <= 1, || "only one of public, private and protected is allowed".to_owned())
-}
-
-fn is_named(attribute: &Attribute<'_>, name: &str, pool: &Pool<'_>) -> bool {
-    pool.utf8(attribute.name) == Some(name.as_bytes())
 }
 
 /// Reports `attribute` and those inside it if they have no name or make no sense.
@@ -165,7 +176,7 @@ fn attributes_within(attribute: &Attribute<'_>, member: Option<&Member<'_>>, poo
                 let fault = Fault::new(error.offset() as u32, message);
                 // The JVM overlooks much in the others, such as a line that starts inside an instruction.
                 let is_vital =
-                    [&CODE, &STACK_MAP_TABLE, &BOOTSTRAP_METHODS].iter().any(|it| it.name.as_bytes() == name);
+                    [&CODE, &STACK_MAP_TABLE, &BOOTSTRAP_METHODS].iter().any(|it| attribute.is_named(it, pool));
                 if is_vital { report.error_in(title(), fault) } else { report.warning(fault) }
             }
             _ => {}

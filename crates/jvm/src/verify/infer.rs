@@ -44,7 +44,7 @@ pub(crate) fn infer(
     while let Some((block, variant)) = inference.waiting.pop_first() {
         inference.run(&blocks[block], inference.states[block][variant].clone())?;
     }
-    Ok(inference.states)
+    inference.machine.spend(0).map(|()| inference.states)
 }
 
 struct Inference<'i, 'm, 'h> {
@@ -88,8 +88,8 @@ impl Inference<'_, '_, '_> {
         for edge in &block.edges {
             match edge.kind {
                 EdgeKind::Handler(_) => {}
-                EdgeKind::FallThrough if last.opcode().effect == Effect::CallSubroutine => {}
-                _ => self.flow_into(edge.target, &state)?,
+                EdgeKind::Next if last.opcode().effect == Effect::CallSubroutine => {}
+                _ => self.flow_into(edge.to, &state)?,
             }
         }
         Ok(())
@@ -100,7 +100,7 @@ impl Inference<'_, '_, '_> {
             if let EdgeKind::Handler(handler) = edge.kind {
                 let state = state.catching(self.caught[handler]);
                 self.machine.measure(&state)?;
-                self.flow_into(edge.target, &state)?;
+                self.flow_into(edge.to, &state)?;
             }
         }
         self.machine.spend(block.edges.len())

@@ -1,12 +1,14 @@
 //! Running one method's instructions on types in place of values.
 
+use indexmap::IndexMap;
+
 use super::state::State;
 use super::types::{Name, OBJECT, THROWABLE, Type, Types};
 use crate::descriptor::{self, Parameters};
 use crate::flags;
 use crate::instructions::Effect;
-use crate::limits::{FREE_STEPS, MAX_FRAME_TYPES, MAX_U16, STEPS_PER_INSTRUCTION};
-use crate::model::{Code, Handler, Header, Instruction, Member, Operand};
+use crate::limits::{FREE_STEPS, MAX_FRAME_TYPES, MAX_U16, STEPS_PER_INSTRUCTION, STEPS_PER_NAME_BYTE};
+use crate::model::{Class, Code, Handler, Header, Instruction, Member, Operand};
 use crate::pool::{Pool, Ref};
 use crate::report::Fault;
 
@@ -23,15 +25,22 @@ pub(crate) struct Machine<'m, 'h> {
     pub(crate) entry: State,
     pub(super) this: Name,
     result: Option<Type>,
-    /// The most words of stack and locals that may be used.
-    pub(crate) allowed: [usize; 2],
-    /// The most words of stack and locals that have been used.
-    pub(crate) used: [usize; 2],
+    /// The most that may be used.
+    pub(crate) allowed: Room,
+    /// The most that has been used.
+    pub(crate) used: Room,
     /// Each class for want of which an assignment was taken on trust, and where that first happened.
-    pub(crate) trusted: Vec<(Name, u32)>,
+    pub(crate) trusted: IndexMap<Name, u32, foldhash::fast::RandomState>,
     kept_types: usize,
     /// The instruction being run.
     pub(super) current: Instruction,
+}
+
+/// Words of stack, and locals.
+#[derive(Clone, Copy)]
+pub(crate) struct Room {
+    pub(crate) stack: usize,
+    pub(crate) locals: usize,
 }
 
 /// What verifying needs of a method besides its code.
@@ -51,16 +60,19 @@ impl From<&Member<'_>> for Signature {
 
 impl<'m, 'h> Machine<'m, 'h> {
     pub(crate) fn new(
-        pool: &'m Pool<'m>,
-        header: &'m Header,
-        fields: &'m [Member<'m>],
+        class: &'m Class<'m>,
         method: Signature,
         code: &'m Code<'m>,
         types: &'m mut Types<'h>,
     ) -> Checked<Self> {
+        let Class { pool, header, fields, .. } = class;
         let this = pool.class_name(header.this).ok_or_else(|| Fault::new(method.at, "the class has no name"))?;
+        types.steps_left =
+            types.steps_left.saturating_add(STEPS_PER_INSTRUCTION.saturating_mul(code.instructions.len()));
+        if !types.spend(this.len() + STEPS_PER_NAME_BYTE * pool.utf8(method.descriptor).map_or(0, <[u8]>::len)) {
+            return Err(too_much_work(method.at));
+        }
         let this = types.name(this);
-        types.steps_left += STEPS_PER_INSTRUCTION * code.instructions.len();
         let descriptor = pool.utf8(method.descriptor).filter(|descriptor| descriptor::is_method(descriptor));
         let descriptor = descriptor.ok_or_else(|| Fault::new(method.at, "the method's descriptor is malformed"))?;
         let &current = code.instructions.first().ok_or_else(|| Fault::new(code.at, "the code has no instructions"))?;
@@ -77,9 +89,9 @@ impl<'m, 'h> Machine<'m, 'h> {
         let result = Some(Parameters::of(descriptor).result()).filter(|result| result != b"V");
         Ok(Self {
             result: result.map(|result| types.of_descriptor(result)),
-            used: [0, entry.locals.len()],
-            allowed: [MAX_U16; 2],
-            trusted: Vec::new(),
+            used: Room { stack: 0, locals: entry.locals.len() },
+            allowed: Room { stack: MAX_U16, locals: MAX_U16 },
+            trusted: IndexMap::default(),
             kept_types: 0,
             pool,
             header,
@@ -103,12 +115,7 @@ impl<'m, 'h> Machine<'m, 'h> {
 
     /// Counts work towards its limit.
     pub(crate) fn spend(&mut self, steps: usize) -> Checked {
-        self.types.steps_left = self.types.steps_left.saturating_sub(steps);
-        if self.types.steps_left == 0 {
-            let limit = format!("{FREE_STEPS} steps, plus {STEPS_PER_INSTRUCTION} for each instruction");
-            return Err(self.fault(format!("verifying this class takes more than the limit of {limit}")));
-        }
-        Ok(())
+        if self.types.spend(steps) { Ok(()) } else { Err(too_much_work(self.current.at)) }
     }
 
     /// Counts memory towards its limit.
@@ -122,14 +129,11 @@ impl<'m, 'h> Machine<'m, 'h> {
 
     /// Notes how much room `state` takes, which must be allowed.
     pub(crate) fn measure(&mut self, state: &State) -> Checked {
-        for (index, (words, what)) in
-            [(state.stack_words(), "stack"), (state.locals.len(), "locals")].into_iter().enumerate()
-        {
-            self.used[index] = self.used[index].max(words);
-            if words > self.allowed[index] {
-                return Err(
-                    self.fault(format!("this needs `{what} {words}`, but the limit is {}", self.allowed[index]))
-                );
+        let (stack, locals) = (state.stack_words(), state.locals.len());
+        self.used = Room { stack: self.used.stack.max(stack), locals: self.used.locals.max(locals) };
+        for (what, needed, limit) in [("stack", stack, self.allowed.stack), ("locals", locals, self.allowed.locals)] {
+            if needed > limit {
+                return Err(self.fault(format!("this needs `{what} {needed}`, but the limit is {limit}")));
             }
         }
         Ok(())
@@ -156,7 +160,9 @@ impl<'m, 'h> Machine<'m, 'h> {
 
     pub(crate) fn is_assignable(&mut self, from: Type, to: Type, at: u32) -> bool {
         let is_assignable = self.types.is_assignable(from, to);
-        self.trusted.extend(self.types.trusted.take().map(|class| (class, at)));
+        if let Some(missing) = self.types.trusted.take() {
+            self.trusted.entry(missing).or_insert(at);
+        }
         is_assignable
     }
 
@@ -165,6 +171,22 @@ impl<'m, 'h> Machine<'m, 'h> {
         let instruction = self.code.instructions[index];
         self.current = instruction;
         self.spend(1)?;
+        self.apply(index, state)?;
+        self.measure(state)?;
+        let end = self.code.instructions.len();
+        if instruction.opcode().effect.continues() && index + 1 == end {
+            let help = "end the code with a return, a jump or `athrow`";
+            return Err(self.fault("control runs off the end of the code after this").help(help));
+        }
+        if self.code.targets(&instruction).any(|label| self.code.index(label) == end) {
+            return Err(self.fault("this jumps to the end of the code, where there is no instruction"));
+        }
+        Ok(())
+    }
+
+    /// Does to `state` what the current instruction, which is at `index`, does to the stack and the locals.
+    fn apply(&mut self, index: usize, state: &mut State) -> Checked {
+        let instruction = self.current;
         let (constant, local) = match instruction.operand {
             Operand::Constant(constant) | Operand::ConstantAndCount(constant, _) => (constant, 0),
             Operand::Local(local) | Operand::LocalAndStep(local, _) => (Ref::NONE, local),
@@ -186,7 +208,9 @@ impl<'m, 'h> Machine<'m, 'h> {
                     Some(Type::ReturnAddress(_)) if letter == b'A' => self.pop_any("a reference", state)?,
                     _ => self.pop_letter(if letter == b'A' { b'R' } else { letter }, state)?,
                 };
-                state.set_local(implied.unwrap_or(local).into(), value);
+                let local = usize::from(implied.unwrap_or(local));
+                self.spend(local.saturating_sub(state.locals.len()))?;
+                state.set_local(local, value);
             }
             Effect::Increment => _ = self.load(b'I', local, state)?,
             Effect::ArrayLoad(letter) => {
@@ -236,15 +260,6 @@ impl<'m, 'h> Machine<'m, 'h> {
                 self.pop(Type::Object(OBJECT), state)?;
                 state.push(Type::Object(self.class(constant)?));
             }
-        }
-        self.measure(state)?;
-        let end = self.code.instructions.len();
-        if effect.continues() && index + 1 == end {
-            let help = "end the code with a return, a jump or `athrow`";
-            return Err(self.fault("control runs off the end of the code after this").help(help));
-        }
-        if self.code.targets(&instruction).any(|label| self.code.index(label) == end) {
-            return Err(self.fault("this jumps to the end of the code, where there is no instruction"));
         }
         Ok(())
     }
@@ -340,4 +355,10 @@ impl<'m, 'h> Machine<'m, 'h> {
         }
         self.result.map_or(Ok(()), |result| self.pop(result, state).map(drop))
     }
+}
+
+/// The fault of having used up the steps for a class.
+pub(super) fn too_much_work(at: u32) -> Fault {
+    let limit = format!("{FREE_STEPS} steps, plus {STEPS_PER_INSTRUCTION} for each instruction");
+    Fault::new(at, format!("verifying this class takes more than the limit of {limit}"))
 }

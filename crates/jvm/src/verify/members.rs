@@ -22,7 +22,9 @@ impl<'m> Machine<'m, '_> {
     }
 
     pub(crate) fn class(&mut self, reference: Ref) -> Checked<Name> {
-        match self.pool.class_name(reference) {
+        let name = self.pool.class_name(reference);
+        self.spend(name.map_or(0, <[u8]>::len))?;
+        match name {
             Some(name) if descriptor::is_class_or_array(name) => Ok(self.types.name(name)),
             Some(name) => Err(self.fault(format!("`{}` is not the name of a class or an array", show(name)))),
             None => Err(self.wrong_constant("a Class constant with a name", reference)),
@@ -30,9 +32,10 @@ impl<'m> Machine<'m, '_> {
     }
 
     /// The name and descriptor of a field, or else of a method.
-    fn name_and_type(&self, reference: Ref, is_field: bool) -> Checked<(&'m [u8], &'m [u8])> {
+    fn name_and_type(&mut self, reference: Ref, is_field: bool) -> Checked<(&'m [u8], &'m [u8])> {
         let found = self.pool.name_and_type(reference);
         let (name, descriptor) = found.ok_or_else(|| self.wrong_constant("a name and a type", reference))?;
+        self.spend(name.len() + descriptor.len())?;
         let (what, is_name, is_descriptor) = match is_field {
             true => ("field", descriptor::is_field_name(name), descriptor::is_field(descriptor)),
             false => ("method", descriptor::is_method_name(name), descriptor::is_method(descriptor)),
@@ -99,12 +102,15 @@ impl<'m> Machine<'m, '_> {
         let is_it = |field: &Member<'_>| {
             self.pool.utf8(field.name) == Some(name) && self.pool.utf8(field.descriptor) == Some(descriptor)
         };
-        let Some(passed) = self.fields.iter().position(is_it) else {
+        let found = self.fields.iter().position(is_it);
+        // Comparing texts is much quicker than checking them.
+        self.spend(found.unwrap_or(self.fields.len()).saturating_mul(1 + (name.len() + descriptor.len()) / 64))?;
+        if found.is_none() {
             let field = format!("{} {}", show(name), show(descriptor));
             let message = format!("this class does not declare `{field}`, so `this` needs its constructor first");
             return Err(self.fault(message));
-        };
-        self.spend(passed)
+        }
+        Ok(())
     }
 
     pub(super) fn invoke(&mut self, call: Call, reference: Ref, state: &mut State) -> Checked {

@@ -10,12 +10,12 @@ pub(crate) mod types;
 
 use infer::OnMissing;
 use lasm_base::{Diagnostic, Diagnostics};
-use machine::{Checked, Machine};
+use machine::{Checked, Machine, Room, too_much_work};
 use types::Types;
 
 use crate::attributes::STACK_MAP_TABLE;
 use crate::hierarchy::{ClassHeader, Hierarchy};
-use crate::limits::MAX_U16;
+use crate::limits::{FREE_STEPS, MAX_U16, STEPS_PER_NAME_BYTE};
 use crate::model::{Class, Code, Member};
 use crate::report::{Fault, Report};
 use crate::{descriptor, flow, mutf8, read};
@@ -24,31 +24,59 @@ use crate::{descriptor, flow, mutf8, read};
 ///
 /// Whatever depends on a class that `hierarchy` lacks is taken on trust, as is access to other classes' members.
 pub fn verify(bytes: &[u8], hierarchy: &dyn Hierarchy) -> Diagnostics {
-    match read::read(bytes, true) {
-        Ok(read) => {
-            let mut report = Report::default();
-            check(&read.class, hierarchy, &mut report);
-            report.finish()
-        }
-        Err(error) => Diagnostic::from(error).into(),
+    let class = match read::read(bytes, true) {
+        Ok(read) => read.class,
+        Err(error) => return Diagnostic::from(error).into(),
+    };
+    let mut report = Report::default();
+    if let Some(mut verifier) = Verifier::start(&class, hierarchy, &mut report) {
+        class.methods.iter().for_each(|method| verifier.method(method, &class, &mut report));
     }
+    report.finish()
 }
 
-/// Reports the faults of `class`: all of its form, and the first of each method's code.
-pub(crate) fn check(class: &Class<'_>, hierarchy: &dyn Hierarchy, report: &mut Report<'_>) {
-    format::check(class, report);
-    let pool = &class.pool;
-    let Some(own) = ClassHeader::of(pool, &class.header) else { return };
-    check_supertypes(class, hierarchy, report);
-    let mut types = Types::new(hierarchy, Some(own));
-    for method in &class.methods {
-        if let Some(code) = method.code()
+/// Verifies the methods of one class, one at a time.
+pub(crate) struct Verifier<'h> {
+    /// None if the class has no name, without which its code cannot be run.
+    types: Option<Types<'h>>,
+}
+
+impl<'h> Verifier<'h> {
+    /// Reports the faults of all of `class` but the insides of its methods. There is no going on if that is too much work.
+    pub(crate) fn start(class: &Class<'_>, hierarchy: &'h dyn Hierarchy, report: &mut Report<'_>) -> Option<Self> {
+        let Some(steps_left) = FREE_STEPS.checked_sub(name_bytes(class).saturating_mul(STEPS_PER_NAME_BYTE)) else {
+            report.error(too_much_work(class.header.at));
+            return None;
+        };
+        format::check_class(class, report);
+        let types = ClassHeader::of(&class.pool, &class.header).map(|own| {
+            check_supertypes(class, hierarchy, report);
+            let mut types = Types::new(hierarchy, Some(own));
+            types.steps_left = steps_left;
+            types
+        });
+        Some(Self { types })
+    }
+
+    /// Reports the faults of form in `method`, and the first fault of its code.
+    pub(crate) fn method(&mut self, method: &Member<'_>, class: &Class<'_>, report: &mut Report<'_>) {
+        let pool = &class.pool;
+        format::check_method(method, pool, report);
+        if let (Some(code), Some(types)) = (method.code(), &mut self.types)
             && pool.utf8(method.descriptor).is_some_and(descriptor::is_method)
-            && let Err(fault) = check_code(class, method, code, &mut types)
+            && let Err(fault) = check_code(class, method, code, types)
         {
             report.error_in(Some(method.title(pool)), fault);
         }
     }
+}
+
+/// The length of the names and descriptors of all members and interfaces. Thousands may share one long text.
+fn name_bytes(class: &Class<'_>) -> usize {
+    let Class { pool, header, fields, methods, .. } = class;
+    let of_members = fields.iter().chain(methods).flat_map(|it| [pool.utf8(it.name), pool.utf8(it.descriptor)]);
+    let of_interfaces = header.interfaces.iter().map(|&interface| pool.class_name(interface));
+    of_members.chain(of_interfaces).flatten().fold(0, |sum, text| sum.saturating_add(text.len()))
 }
 
 /// Reports each direct supertype that `hierarchy` knows to be of the wrong sort.
@@ -73,8 +101,8 @@ fn check_code(class: &Class<'_>, method: &Member<'_>, code: &Code<'_>, types: &m
     let Class { pool, header, .. } = class;
     check_length(code)?;
     let blocks = flow::blocks(code)?;
-    let mut machine = Machine::new(pool, header, &class.fields, method.into(), code, types)?;
-    machine.allowed = [code.max_stack.into(), code.max_locals.into()];
+    let mut machine = Machine::new(class, method.into(), code, types)?;
+    machine.allowed = Room { stack: code.max_stack.into(), locals: code.max_locals.into() };
     let needed = machine.entry.locals.len().max(code.described_locals(pool));
     if needed > code.max_locals.into() {
         let message =
@@ -82,8 +110,7 @@ fn check_code(class: &Class<'_>, method: &Member<'_>, code: &Code<'_>, types: &m
         return Err(Fault::new(code.at, message));
     }
 
-    let name = Some(STACK_MAP_TABLE.name.as_bytes());
-    let has_raw_frames = code.attributes.iter().any(|it| it.kind.is_none() && pool.utf8(it.name) == name);
+    let has_raw_frames = code.attributes.iter().any(|it| it.kind.is_none() && it.is_named(&STACK_MAP_TABLE, pool));
     // A JVM that finds the frames of version 50 wanting falls back on inference, which so has the last word.
     if header.version.needs_frames() && !has_raw_frames {
         declared::check(&mut machine, &blocks)

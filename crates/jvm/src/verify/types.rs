@@ -57,7 +57,7 @@ impl Type {
 }
 
 /// The name of a class or the descriptor of an array, interned in [`Types`].
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Name(u32);
 
 pub(crate) const OBJECT: Name = Name(0);
@@ -97,8 +97,16 @@ impl<'h> Types<'h> {
         types
     }
 
+    /// Counts work, and tells whether more may be done.
+    ///
+    /// Once none may, any object passes for any other at no cost. So no answer holds until this has been asked again.
+    pub(crate) fn spend(&mut self, steps: usize) -> bool {
+        self.steps_left = self.steps_left.saturating_sub(steps);
+        self.steps_left > 0
+    }
+
     pub(crate) fn name(&mut self, text: &[u8]) -> Name {
-        self.steps_left = self.steps_left.saturating_sub(text.len());
+        self.spend(text.len());
         let index = self.names.get_index_of(text);
         Name(index.unwrap_or_else(|| self.names.insert_full(text.into(), Lookup::NotYet).0) as u32)
     }
@@ -148,7 +156,7 @@ impl<'h> Types<'h> {
     }
 
     fn is_subtype(&mut self, from: Name, to: Name) -> bool {
-        if from == to || to == OBJECT {
+        if from == to || to == OBJECT || !self.spend(1) {
             return true;
         }
         match (self.element(from), self.element(to)) {
@@ -182,8 +190,10 @@ impl<'h> Types<'h> {
     }
 
     fn common_supertype(&mut self, one: Name, other: Name) -> Result<Name, Name> {
+        if one == other || !self.spend(1) {
+            return Ok(one);
+        }
         match (self.element(one), self.element(other)) {
-            _ if one == other => Ok(one),
             (Some(Type::Object(one)), Some(Type::Object(other))) => {
                 self.common_supertype(one, other).map(|element| self.array_of(element))
             }
@@ -204,7 +214,7 @@ impl<'h> Types<'h> {
     fn ancestors(&mut self, mut class: Name) -> (Vec<Name>, Option<Name>) {
         let mut ancestors = vec![class];
         loop {
-            self.steps_left = self.steps_left.saturating_sub(1);
+            self.spend(1);
             match self.look_up(class) {
                 Lookup::Found { superclass: None, .. } => return (ancestors, None),
                 Lookup::Found { superclass: Some(superclass), .. } if ancestors.len() < MAX_SUPERCLASSES => {

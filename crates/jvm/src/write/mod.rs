@@ -4,45 +4,90 @@ mod attribute;
 mod code;
 mod output;
 
+use std::mem::take;
+
 use output::Writer;
 
 use crate::attributes::BOOTSTRAP_METHODS;
 use crate::limits::MAX_CLASS_BYTES;
 use crate::model::{Attribute, Body, Class, MAGIC, Member};
-use crate::pool::{Constant, Ref, Tag};
+use crate::pool::{Constant, Pool, Ref, Tag};
 use crate::report::Report;
 use crate::slots::Slots;
 
-/// Encodes `class`. The bytes mean nothing if an error was reported.
-pub(crate) fn write(class: &mut Class<'_>, slots: Slots, report: &mut Report<'_>) -> Vec<u8> {
-    let header = &class.header;
-    let implied = Body::BootstrapMethods { name_is_implied: true };
-    let implied = Attribute::usual(&BOOTSTRAP_METHODS, implied, &mut class.pool, header.at);
+/// Room for this many bytes spares most classes from growing their buffer.
+const USUAL_BYTES: usize = 4096;
 
-    // Constants get their slots as they are met, so the pool, which comes first, is written last.
-    let mut writer = Writer::new(&class.pool, slots, report, header.at);
-    writer.u16(header.flags);
-    writer.reference(header.this);
-    writer.reference(header.superclass);
-    writer.references(&header.interfaces);
-    writer.list(&class.fields, "fields", Writer::member);
-    writer.at = header.at;
-    writer.list(&class.methods, "methods", Writer::member);
-    writer.at = header.at;
-    writer.class_attributes(&class.attributes, &implied);
-    let body = std::mem::take(&mut writer.out);
+/// A class file that is written one method at a time. Its bytes mean nothing if an error is reported.
+///
+/// Constants get their slots as they are met, so the pool, which comes first, is written last.
+pub(crate) struct Draft {
+    /// All that follows the pool.
+    body: Vec<u8>,
+    pub(crate) slots: Slots,
+}
 
-    writer.out.extend(MAGIC);
-    writer.u16(header.version.minor);
-    writer.u16(header.version.major);
-    writer.constants();
-    if writer.slots.has_overflowed {
-        writer.fail("this class needs more than the 65534 slots of a constant pool, or of a bootstrap table");
+impl Draft {
+    /// Writes what comes before the first method.
+    pub(crate) fn start(class: &Class<'_>, mut slots: Slots, report: &mut Report<'_>) -> Self {
+        let Class { pool, header, .. } = class;
+        let mut writer =
+            Writer { out: Vec::with_capacity(USUAL_BYTES), pool, slots: &mut slots, report, at: header.at };
+        writer.u16(header.flags);
+        writer.reference(header.this);
+        writer.reference(header.superclass);
+        writer.references(&header.interfaces);
+        writer.list(&class.fields, "fields", Writer::member);
+        writer.at = header.at;
+        let count = writer.count(class.methods.len(), "methods");
+        writer.u16(count);
+        Self { body: writer.out, slots }
     }
-    if writer.out.len() + body.len() > MAX_CLASS_BYTES {
-        writer.fail_as_too_large();
+
+    pub(crate) fn method(&mut self, method: &Member<'_>, pool: &Pool<'_>, report: &mut Report<'_>) {
+        let mut writer = Writer { out: take(&mut self.body), pool, slots: &mut self.slots, report, at: method.at };
+        writer.member(method);
+        self.body = writer.out;
     }
-    [writer.out, body].concat()
+
+    /// Whether [`finish`](Self::finish) is already sure to refuse the class for its size.
+    pub(crate) fn is_too_large(&self) -> bool {
+        self.body.len() > MAX_CLASS_BYTES
+    }
+
+    /// Writes what follows the methods, and puts the pool in front.
+    pub(crate) fn finish(mut self, class: &mut Class<'_>, report: &mut Report<'_>) -> Vec<u8> {
+        let Class { pool, header, attributes, .. } = class;
+        let implied = Body::BootstrapMethods { name_is_implied: true };
+        let implied = Attribute::usual(&BOOTSTRAP_METHODS, implied, pool, header.at);
+        let mut writer = Writer { out: self.body, pool, slots: &mut self.slots, report, at: header.at };
+        writer.class_attributes(attributes, &implied);
+        let body = take(&mut writer.out);
+
+        writer.out.extend(MAGIC);
+        writer.u16(header.version.minor);
+        writer.u16(header.version.major);
+        writer.constants();
+        if writer.slots.has_overflowed {
+            writer.fail("this class needs more than the 65534 slots of a constant pool, or of a bootstrap table");
+        }
+        if writer.out.len() + body.len() > MAX_CLASS_BYTES {
+            writer.fail_as_too_large();
+            return Vec::new();
+        }
+        prepended(&writer.out, body)
+    }
+}
+
+/// `head` and then `body`, without a second copy of the body.
+fn prepended(head: &[u8], mut body: Vec<u8>) -> Vec<u8> {
+    let length = body.len();
+    body.reserve_exact(head.len());
+    body.extend_from_slice(head);
+    body.copy_within(..length, head.len());
+    body[..head.len()].copy_from_slice(head);
+    body.shrink_to_fit();
+    body
 }
 
 impl Writer<'_, '_> {
@@ -80,7 +125,7 @@ impl Writer<'_, '_> {
     }
 
     fn constants(&mut self) {
-        let constants = std::mem::take(&mut self.slots.constants);
+        let constants = take(&mut self.slots.constants);
         self.u16(constants.len() as u16);
         let mut slots = constants.into_iter().skip(1);
         while let Some(slot) = slots.next() {
@@ -97,7 +142,9 @@ impl Writer<'_, '_> {
         self.u8(constant.tag().unwrap_or(Tag::Utf8) as u8);
         match constant {
             Constant::Utf8(text) => {
-                self.u16(text.len() as u16);
+                // The name of an array in a computed frame is longer than any text that the source has.
+                let length = self.count(text.len(), "bytes of text in one constant");
+                self.u16(length);
                 self.out.extend_from_slice(text);
             }
             Constant::Int(value) => self.out.extend(value.to_be_bytes()),

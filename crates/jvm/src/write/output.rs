@@ -9,7 +9,7 @@ use crate::slots::Slots;
 pub(super) struct Writer<'w, 's> {
     pub(super) out: Vec<u8>,
     pub(super) pool: &'w Pool<'w>,
-    pub(super) slots: Slots,
+    pub(super) slots: &'w mut Slots,
     pub(super) report: &'w mut Report<'s>,
     /// The position in the source of what is being written.
     pub(super) at: u32,
@@ -28,11 +28,7 @@ impl Layout<'_> {
     }
 }
 
-impl<'w, 's> Writer<'w, 's> {
-    pub(super) fn new(pool: &'w Pool<'w>, slots: Slots, report: &'w mut Report<'s>, at: u32) -> Self {
-        Self { out: Vec::with_capacity(4096), pool, slots, report, at }
-    }
-
+impl Writer<'_, '_> {
     pub(super) fn fail(&mut self, message: impl Into<String>) {
         self.report.error(Fault::new(self.at, message));
     }

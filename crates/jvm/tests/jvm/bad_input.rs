@@ -132,3 +132,16 @@ fn a_small_text_cannot_make_huge_classes() {
     let entry = format!(".bootstrap [bs:65534] = Bootstrap [1] {}:", "[1] ".repeat(65535));
     refused(&class(&entry), "larger than the limit of 256 MiB");
 }
+
+#[test]
+fn a_computed_frame_cannot_have_a_name_too_long_for_a_constant() {
+    let lines = format!("iconst_0|anewarray {}|goto La|La: return", "a".repeat(65535));
+    let text = format!(".version 52 0|{}", code(&lines).replace("m : d", "m : ()V"));
+    one_error(assemble_with(&text, &with_frames()), &text, "65538 bytes of text in one constant");
+}
+
+#[test]
+fn looking_for_classes_ends_where_assembling_does() {
+    let text = class(".const [65534] = Int 1").repeat(1000).replace('|', "\n");
+    assert!((300..400).contains(&lasm_jvm::declared_classes(text).len()));
+}

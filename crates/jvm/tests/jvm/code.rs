@@ -7,7 +7,7 @@ use crate::support::*;
 #[test]
 fn every_instruction_has_its_number_and_comes_back() {
     for opcode in Opcode::ALL {
-        let operands = match opcode.operands() {
+        let operands = match opcode.synopsis()[opcode.name().len()..].trim() {
             "" => "",
             "INT" | "LOCAL" | "VALUE" => " 5",
             "LOCAL INT" => " 5 -6",

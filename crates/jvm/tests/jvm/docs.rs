@@ -42,15 +42,14 @@ fn the_listings_of_the_manual_assemble() {
 #[test]
 fn the_reference_has_a_row_for_each_instruction() {
     let row = |opcode: &Opcode| {
-        format!(
-            "| 0x{:02X} | `{}` | {} | {} |\n",
-            opcode.number(),
-            opcode.name(),
-            opcode.operands(),
-            opcode.description()
-        )
+        let (number, name, synopsis) = (opcode.number(), opcode.name(), opcode.synopsis());
+        format!("| 0x{number:02X} | `{name}` | {} | {} |\n", synopsis[name.len()..].trim(), opcode.description())
     };
-    let table: String = Opcode::ALL.iter().map(row).collect();
-    let page = fs::read_to_string(root().join("docs/jvm/instructions.md")).unwrap();
-    assert!(page.ends_with(&table), "docs/jvm/instructions.md should end with:\n{table}");
+    let path = root().join("docs/jvm/instructions.md");
+    let page = fs::read_to_string(&path).unwrap();
+    let wanted = page[..page.find("| 0x00 |").unwrap()].to_owned() + &String::from_iter(Opcode::ALL.iter().map(row));
+    if std::env::var_os("BLESS").is_some() {
+        fs::write(&path, &wanted).unwrap();
+    }
+    assert!(fs::read_to_string(&path).unwrap() == wanted, "run with BLESS=1 to renew {}", path.display());
 }

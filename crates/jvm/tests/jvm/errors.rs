@@ -39,7 +39,6 @@ fn slips_get_suggestions_and_cause_no_more_errors() {
     refused(&code("Lloop: goto Llop"), "did you mean `Lloop`?");
     refused(&code("L0:|.linenumbertabel|L0 1|.end linenumbertable"), "did you mean `.linenumbertable`?");
     refused(&code("ldc string 'a'"), "did you mean `String`?");
-    refused(&code("ldc “a”"), "a typographic quote");
     refused(&class(".field f.g I .fieldattributes|.deprecated|.end fieldattributes"), "needs quotes");
     refused(&class(".const [a] = Int x|.constantvalue [a]"), "expected an int");
     refused(&class(".method m : d|.deprecated|nop|L0: nop|return|.end method"), "between `.code` and `.end code`");
@@ -68,9 +67,17 @@ fn a_flood_of_mistakes_is_cut_off() {
 }
 
 #[test]
-fn bytes_of_a_code_page_are_allowed_in_comments_only() {
-    let decoded = |bytes: &[u8]| lasm_base::decode_text(bytes).unwrap().into_owned();
-    same(&class(&decoded(b"; caf\xE9")), &class(""));
-    refused(&class(&decoded(b".sourcefile 'caf\xE9'")), "legacy code page");
-    refused(&class(&decoded(b".sourcefile caf\xE9")), "legacy code page");
+fn suggestions_end_when_they_have_taken_their_share_of_work() {
+    let labels = String::from_iter((0..1000).map(|number| format!("L{number:060}a: goto L{number:060}b|")));
+    let errors = assemble(&code(&labels)).unwrap_err();
+    assert!(errors.len() == 1000 && errors[0].help.is_some() && errors[20].help.is_none());
+}
+
+#[test]
+fn a_long_word_is_quoted_in_part() {
+    let word = "a".repeat(10_000);
+    for line in ["#", ".#", "goto L#", "L#:|L#:", "ldc [#]"] {
+        let errors = assemble(&code(&line.replace('#', &word))).unwrap_err();
+        assert!(errors.to_string().len() < 1000, "{line}");
+    }
 }

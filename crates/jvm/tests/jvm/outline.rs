@@ -8,16 +8,16 @@ use crate::support::*;
 fn blocks_have_typed_edges() {
     let lines = ".catch E from La to Lb using Ld|ifeq Lb|La: jsr Ld|Lb: lookupswitch|7 : La|default : Lc|Lc: goto La|Ld: athrow";
     let method = outline(&bytes(&code(lines))).unwrap().methods.remove(0);
-    let edges = |block: &lasm_jvm::Block| Vec::from_iter(block.edges.iter().map(|edge| (edge.kind, edge.target)));
+    let edges = |block: &lasm_jvm::Block| Vec::from_iter(block.edges.iter().map(|edge| (edge.kind, edge.to)));
     let expected: [&[_]; 5] = [
-        &[(EdgeKind::Branch, 2), (EdgeKind::FallThrough, 1)],
-        &[(EdgeKind::Subroutine, 4), (EdgeKind::FallThrough, 2), (EdgeKind::Handler(0), 4)],
+        &[(EdgeKind::Branch, 2), (EdgeKind::Next, 1)],
+        &[(EdgeKind::Subroutine, 4), (EdgeKind::Next, 2), (EdgeKind::Handler(0), 4)],
         &[(EdgeKind::Case(7), 1), (EdgeKind::Default, 3)],
         &[(EdgeKind::Jump, 1)],
         &[],
     ];
     assert_eq!(Vec::from_iter(method.blocks.iter().map(edges)), expected);
-    assert_eq!(method.catches, [Some("E".to_owned())]);
+    assert_eq!(method.handlers[0].class.as_deref(), Some("E"));
     let switch = &method.instructions[2];
     assert_eq!((switch.text.as_str(), switch.offset, &switch.targets[..]), ("lookupswitch 7", 6, &[1, 3][..]));
 }
@@ -47,4 +47,14 @@ fn a_summary_counts() {
     let method = &summary.methods[0];
     assert_eq!((summary.name.as_deref(), summary.version, summary.constants), (Some("A"), (49, 0), 7));
     assert_eq!((method.title.as_str(), method.instructions, method.code_bytes), ("md", 2, 4));
+}
+
+#[test]
+fn a_small_class_cannot_make_a_huge_outline() {
+    let link = |step| {
+        format!(".const [c{step}] = Dynamic invokeStatic Method a b c {}: n I|", format!("[c{}] ", step + 1).repeat(9))
+    };
+    let doubling = String::from_iter((0..9).map(link));
+    let error = outline(&bytes(&class(&format!(".constantvalue [c0]|{doubling}.const [c9] = Int 1")))).unwrap_err();
+    has(error.reason(), "longer than the limit of 4 MiB");
 }

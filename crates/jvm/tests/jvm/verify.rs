@@ -92,3 +92,23 @@ fn supertypes_must_be_of_the_right_sort() {
     one_error(checked(".super F"), "", "`F` is final");
     one_error(checked(".super B|.implements F"), "", "`F` is not an interface");
 }
+
+#[test]
+fn members_that_share_a_long_text_count_it_as_work() {
+    let text = format!(".const [long] = Utf8 L{};", "a".repeat(65_000));
+    for line in [".implements [class]", ".field f [long]", ".method native [long] : ()V|.end method"] {
+        let lines = format!("{line}|").repeat(2000);
+        finds(&class(&format!("{lines}{text}|.const [class] = Class [long]")), "takes more than the limit");
+    }
+}
+
+#[test]
+fn locals_that_come_into_being_count_as_work() {
+    let exits = String::from_iter((0..5000).map(|key| format!("L{key}|")));
+    let stores = String::from_iter((0..5000).map(|key| format!("L{key}: istore 65000|return|")));
+    let text = method(&format!("iload_0|iload_0|tableswitch 0|{exits}default : L0|{stores}"));
+    finds(
+        &text.replace("52 0", "49 0").replace("stack 1 locals 2", "stack 2 locals 65535"),
+        "takes more than the limit",
+    );
+}
