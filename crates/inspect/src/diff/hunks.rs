@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use super::align;
+use super::lines::Changes;
 
 /// A run of changes in one function, or outside all functions. It displays as in a unified diff.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -47,16 +47,15 @@ impl fmt::Display for Hunk {
 pub(super) fn between(old: &str, new: &str, title: &str, context: usize) -> Vec<Hunk> {
     let [old, new] = [old, new].map(|text| Vec::from_iter(text.lines()));
     let marked = |change, lines: &[&str]| Vec::from_iter(lines.iter().map(|&line| (change, line.to_owned())));
-    let changes = align::changes(old.iter().copied(), new.iter().copied());
-    let mut changes = changes.hunks().peekable();
+    let changes = Changes::between(&old, &new);
+    let mut changes = changes.runs().peekable();
     let (mut hunks, mut lines, mut shown) = (Vec::new(), Vec::new(), 0);
-    while let Some(change) = changes.next() {
-        let [removed, added] = [change.before, change.after].map(|range| range.start as usize..range.end as usize);
+    while let Some([removed, added]) = changes.next() {
         lines.extend(marked(Change::Kept, &old[removed.start.saturating_sub(context).max(shown)..removed.start]));
         lines.extend(marked(Change::Removed, &old[removed.clone()]));
         lines.extend(marked(Change::Added, &new[added]));
 
-        let next = changes.peek().map(|next| next.before.start as usize);
+        let next = changes.peek().map(|[removed, _]| removed.start);
         shown = removed.end.saturating_add(context).min(next.unwrap_or(old.len()));
         lines.extend(marked(Change::Kept, &old[removed.end..shown]));
         if next.is_none_or(|next| next - shown > context) {

@@ -7,7 +7,7 @@ use lasm_luau::Chunk;
 
 use super::model::{DiffOptions, Module, Reference, Writer};
 use crate::language::Language;
-use crate::limits::{MAX_OUTLINE_BYTES, TooLarge};
+use crate::limits::{FREE_OUTLINE_BYTES, OUTLINE_BYTES_PER_BYTE, TooLarge};
 
 impl Module {
     /// Prepares a chunk, which need not be sound.
@@ -16,20 +16,27 @@ impl Module {
         let listing = Listing::new(&chunk);
         let indices: HashMap<_, _> =
             (0..chunk.protos.len()).map(|index| (listing.function_name(index), index)).collect();
-        let (mut functions, mut bytes) = (Vec::new(), 0);
+        let (mut functions, mut room) = (Vec::new(), room_for_text(&chunk));
         for (index, proto) in chunk.protos.iter().enumerate() {
             let text = listing.outline(index);
-            bytes += text.len();
-            if bytes > MAX_OUTLINE_BYTES {
-                let limit = MAX_OUTLINE_BYTES >> 30;
-                return Err(TooLarge(format!("the text of this chunk is longer than the limit of {limit} GiB")));
-            }
+            room = room.checked_sub(text.len()).ok_or_else(too_long)?;
             let debug_name = chunk.string(proto.name).map(<[u8]>::to_vec);
             functions.push(with_holes(&text, &indices).finish(listing.function_name(index), [debug_name, None]));
         }
         let header = with_holes(&listing.attributes(), &indices).finish("chunk", [None, None]);
         Ok(Self { header, main: Some(chunk.main as usize).filter(|&main| main < functions.len()), functions })
     }
+}
+
+fn room_for_text(chunk: &Chunk) -> usize {
+    let code = chunk.protos.iter().map(|proto| size_of_val(&proto.code[..]));
+    let size: usize = code.chain(chunk.strings.iter().map(|string| string.len())).sum();
+    size.saturating_mul(OUTLINE_BYTES_PER_BYTE).saturating_add(FREE_OUTLINE_BYTES)
+}
+
+fn too_long() -> TooLarge {
+    let limit = format!("{} MiB plus {OUTLINE_BYTES_PER_BYTE} times its size", FREE_OUTLINE_BYTES >> 20);
+    TooLarge(format!("the text of this chunk is longer than the limit of {limit}"))
 }
 
 fn drop_what_is_ignored(chunk: &mut Chunk, options: &DiffOptions) {

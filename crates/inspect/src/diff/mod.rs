@@ -4,9 +4,10 @@
 //! then the labels of each pair; partners get one name and all others a name of their own; and the texts are compared.
 //! A poor pairing can so make a difference look larger than it is, but it cannot hide one.
 
-mod align;
 mod hunks;
 mod jvm;
+mod labels;
+mod lines;
 mod luau;
 mod model;
 mod names;
@@ -46,7 +47,7 @@ fn compare(pair: [Option<&Function>; 2], title: &str, functions: &Names, options
     let nothing = Function::default();
     let [old, new] = pair.map(|function| function.unwrap_or(&nothing));
     let labels = [old, new].map(|function| function.labels.iter().map(String::as_str).collect());
-    let labels = Names::new(labels, &align::labels(old, new));
+    let labels = Names::new(labels, &labels::pair(old, new));
     let sides = [(old, &labels.old, &functions.old), (new, &labels.new, &functions.new)];
     let [old, new] = sides.map(|(function, labels, functions)| {
         function.fill(|reference| match reference {

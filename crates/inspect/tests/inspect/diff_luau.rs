@@ -178,3 +178,12 @@ fn near_changes_share_a_hunk() {
     let signs = hunks.iter().map(|hunk| String::from_iter(hunk.lines.iter().map(|(change, _)| change.sign())));
     assert_eq!(Vec::from_iter(signs), [" -  - ", " - "]);
 }
+
+#[test]
+fn a_small_chunk_cannot_make_a_huge_text() {
+    let load = |number| format!("function f{number}() LOADK R0, text; end\n");
+    let loads = String::from_iter((0..1000).map(load));
+    let source = format!("let text = '{}';\n{loads}function main() end", "a".repeat(100_000));
+    let error = Module::of_chunk(chunk(&source), &DiffOptions::default()).unwrap_err();
+    assert!(error.to_string().contains("64 MiB plus 128 times its size"));
+}
