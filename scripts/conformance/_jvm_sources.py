@@ -1,4 +1,4 @@
-"""JVM assembly that is generated, or changed at random, for the JVM suite."""
+"""JVM assembly that is generated, or changed at random, for the JVM suites."""
 
 import re
 from random import Random
@@ -11,6 +11,21 @@ REPLACEMENTS = [
     *"aaload iaload baload aastore arraylength athrow return areturn ireturn monitorenter".split(),
     *["checkcast java/lang/String", "checkcast [I", "new java/lang/Object", 'ldc "x"', "iinc 1 1", "newarray int"],
 ]
+
+
+def in_class(items: str, name: str = "A") -> str:
+    """A class of version 52 with these lines."""
+    return f".version 52 0\n.class {name}\n.super java/lang/Object\n{items}\n.end class\n"
+
+
+def in_method(lines: str, name: str = "m") -> str:
+    """A static method that takes an int, has the widest limits, and returns after these lines."""
+    return f".method static {name} : (I)V\n.code stack 65535 locals 65535\n{lines}\nreturn\n.end code\n.end method\n"
+
+
+def numbered(line: str, count: int) -> str:
+    """`count` copies of `line`, with the number of each for `{0}` and that of the next for `{1}`."""
+    return "".join(line.format(number, number + 1) + "\n" for number in range(count))
 
 
 def without_frames(text: str) -> str:
