@@ -1,5 +1,7 @@
 //! A module of Reggie bytecode: what the compiler emits, listings show and the loader takes.
 
+use std::collections::HashMap;
+
 use crate::instructions::{Opcode, OperandKind, Type};
 
 /// A compiled chunk.
@@ -215,40 +217,42 @@ pub(crate) fn typed_registers(types: &[Type]) -> impl Iterator<Item = (Type, u16
 impl Module {
     /// The module that runs function `index`: that function, those it makes closures of, and what they refer to.
     pub(crate) fn extract(&self, index: usize) -> Self {
-        let mut functions = Renumbering::new(self.functions.len());
-        let mut strings = Renumbering::new(self.strings.len());
+        let [mut functions, mut strings, mut signatures] = [(); 3].map(|()| Renumbering::default());
         functions.number(index);
-        let mut module = Self { source: self.source.clone(), signatures: self.signatures.clone(), ..Self::default() };
+        let mut module = Self { source: self.source.clone(), ..Self::default() };
         while let Some(&next) = functions.kept.get(module.functions.len()) {
             let mut function = self.functions[next].clone();
+            function.signature = function.signature.map(|index| signatures.number(index as usize));
             for instruction in &mut function.code {
                 let numbering = match instruction.opcode.row().operand {
                     OperandKind::Function => &mut functions,
                     OperandKind::String | OperandKind::Global => &mut strings,
+                    OperandKind::Signature => &mut signatures,
                     _ => continue,
                 };
                 instruction.operand = Operand::Index(numbering.number(instruction.index()));
             }
             module.functions.push(function);
         }
-        module.strings = strings.kept.iter().map(|&index| self.strings[index].clone()).collect();
+        (module.strings, module.signatures) = (strings.select(&self.strings), signatures.select(&self.signatures));
         module
     }
 }
 
 /// Gives new, dense numbers to the items of a list that are in use.
+#[derive(Default)]
 struct Renumbering {
-    new_numbers: Vec<Option<u32>>,
+    new_numbers: HashMap<usize, u32>,
     kept: Vec<usize>,
 }
 
 impl Renumbering {
-    fn new(count: usize) -> Self {
-        Self { new_numbers: vec![None; count], kept: Vec::new() }
+    fn select<T: Clone>(&self, items: &[T]) -> Vec<T> {
+        self.kept.iter().map(|&index| items[index].clone()).collect()
     }
 
     fn number(&mut self, old: usize) -> u32 {
-        *self.new_numbers[old].get_or_insert_with(|| {
+        *self.new_numbers.entry(old).or_insert_with(|| {
             self.kept.push(old);
             self.kept.len() as u32 - 1
         })

@@ -12,5 +12,6 @@ pub(crate) use self::write::write;
 /// Its first byte is how Lua tells a binary chunk from source text.
 const MAGIC: &[u8] = b"\x1BReggie";
 
-/// Changes whenever the format, or the numbering or meaning of instructions, does.
+/// Changes whenever the format, or the numbering or meaning of instructions, does. New opcodes go at the end of the
+/// table, and `tests/dumps` has a dump of each version that must still load.
 const VERSION: u8 = 1;

@@ -1,4 +1,4 @@
-//! Reading a module from bytes that may be anything. The loader verifies what comes out.
+//! Reading a module from bytes that may be anything. What comes out has yet to be verified.
 
 use lasm_base::{ByteReader, ReadError};
 
@@ -18,10 +18,9 @@ pub(crate) fn read(bytes: &[u8]) -> Result<Module> {
     }
     let version = reader.0.u8("the version")?;
     if version != VERSION {
-        return Err(ReadError::new(
-            MAGIC.len(),
-            format!("the format is version {version}, and this Reggie reads {VERSION}"),
-        ));
+        let advice = if version > VERSION { "; use a later Reggie, or compile the source again" } else { "" };
+        let problem = format!("the format is version {version}, and this Reggie reads version {VERSION}{advice}");
+        return Err(ReadError::new(MAGIC.len(), problem));
     }
     let module = Module {
         source: reader.string()?,

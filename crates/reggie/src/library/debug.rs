@@ -39,7 +39,7 @@ fn subject<'a>(cx: &Call<'a>) -> (Thread<'a>, usize) {
 fn function_at<'c>(cx: &'c Call<'_>, thread: Thread<'_>, level: i64) -> Option<FunctionInfo<'c>> {
     match usize::try_from(level as i32) {
         Ok(level) => cx.function_at(thread, level),
-        Err(_) => Some(FunctionInfo { function: Value::NIL, current_line: None, name: None }),
+        Err(_) => Some(FunctionInfo { function: Value::NIL, current_line: None }),
     }
 }
 
@@ -47,7 +47,7 @@ fn getinfo(cx: &mut Call<'_>) -> Result<usize> {
     let (thread, first) = subject(cx);
     let options = cx.opt_string(first + 1)?.map_or(&b"flnSu"[..], |options| c_string(options.bytes()));
     let info = match cx.arg(first) {
-        function if function.is_function() => FunctionInfo { function, current_line: None, name: None },
+        function if function.is_function() => FunctionInfo { function, current_line: None },
         level if level.to_number().is_some() => match function_at(cx, thread, cx.check_integer(first)?) {
             Some(info) => info,
             None => return cx.ret(Value::NIL),
@@ -63,13 +63,11 @@ fn getinfo(cx: &mut Call<'_>) -> Result<usize> {
             b'u' => cx.set_field(table, "nups", info.function.upvalue_count())?,
             b'f' => cx.set_field(table, "func", info.function)?,
             b'n' => {
-                let name = info.name.as_ref().map(|(_, name)| &name[..]).or(is_lost.then_some(b""));
-                cx.set_field(table, "name", name.map(|name| cx.string(name)).transpose()?)?;
-                cx.set_field(
-                    table,
-                    "namewhat",
-                    cx.string(info.name.as_ref().map_or("", |(kind, _)| kind).as_bytes())?,
-                )?;
+                let level = cx.arg(first).to_number().and_then(|level| usize::try_from(level as i64 as i32).ok());
+                let (kind, name) = level.and_then(|level| cx.name_at(thread, level)).unzip();
+                let name = name.or(is_lost.then(Vec::new));
+                cx.set_field(table, "name", name.map(|name| cx.string(&name)).transpose()?)?;
+                cx.set_field(table, "namewhat", cx.string(kind.unwrap_or("").as_bytes())?)?;
             }
             b'L' => {
                 if let Some(lines) = info.function.active_lines() {

@@ -4,7 +4,8 @@
 //! dropped, since checking for a number costs next to nothing. Whatever the fuser cannot follow, such as an accumulator
 //! that is read after a label, makes it give up on the function by returning `None`.
 
-use std::collections::HashMap;
+use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
 
 use super::builder::{Builder, Constants, arithmetic_of, arithmetic_op, hinted};
 use super::layout::Layout;
@@ -14,6 +15,9 @@ use crate::limits::MAX_REGISTERS;
 use crate::model::{Function, Instruction, Register, typed_registers};
 use crate::runtime::{Arithmetic, Gc, OPEN, Op, Slot, Str, Value};
 
+/// Each new scratch slot takes a search of all that are in use. Compiled code needs only a few.
+const MAX_SCRATCH_SLOTS: Slot = 64;
+
 #[derive(Clone, Copy, PartialEq)]
 enum Source {
     Slot(Slot),
@@ -21,6 +25,10 @@ enum Source {
 }
 
 impl Source {
+    fn slot(self) -> Option<Slot> {
+        if let Self::Slot(slot) = self { Some(slot) } else { None }
+    }
+
     fn number(self) -> Option<f64> {
         if let Self::Constant(value) = self { value.as_number() } else { None }
     }
@@ -65,7 +73,7 @@ struct Fuser<'a> {
     constants: &'a Constants<'a>,
     out: Builder,
     accumulators: [Option<Source>; Type::ALL.len()],
-    arguments: HashMap<(Type, u16), Source, rustc_hash::FxBuildHasher>,
+    arguments: FxHashMap<(Type, u16), Source>,
     count: Count,
     test: Option<Test>,
     trim: Option<Slot>,
@@ -80,7 +88,7 @@ pub(super) fn fuse(function: &Function, layout: &Layout, constants: &Constants) 
         constants,
         out: Builder::new(constants),
         accumulators: [None; _],
-        arguments: HashMap::default(),
+        arguments: FxHashMap::default(),
         count: Count::Arguments,
         test: None,
         trim: None,
@@ -101,6 +109,7 @@ pub(super) fn fuse(function: &Function, layout: &Layout, constants: &Constants) 
                 fuser.forget();
                 fuser.out.label();
             }
+            _ if fuser.out.frame_size - layout.windows_end > MAX_SCRATCH_SLOTS => return None,
             _ if is_reachable => fuser.instruction(instruction)?,
             // It keeps its line among the function's active ones, as in Lua 5.1.
             Opcode::Return => fuser.out.push(Op::Return { first: 0, count: 0 }),
@@ -336,7 +345,6 @@ impl Fuser<'_> {
             Source::Slot(src) if self.fresh == Some(src) => {
                 let index = self.out.ops.len() - 1;
                 *self.out.ops[index].destination_mut().expect("the op computed the fresh slot") = dst;
-
                 self.fresh = None;
                 self.substitute(src, Some(Source::Slot(dst)));
             }
@@ -372,12 +380,11 @@ impl Fuser<'_> {
 
     /// A slot above all registers that nothing stands for, and that is not `taken`.
     fn scratch(&mut self, taken: &[Slot]) -> Slot {
-        let is_used = |slot| {
-            taken.contains(&slot)
-                || self.accumulators.iter().flatten().chain(self.arguments.values()).any(|&it| it == Source::Slot(slot))
-        };
-        let slot =
-            (self.layout.windows_end..OPEN).find(|&slot| !is_used(slot)).expect("there are fewer registers than slots");
+        let first = self.layout.windows_end;
+        let held = self.accumulators.iter().flatten().chain(self.arguments.values()).filter_map(|source| source.slot());
+        let mut used: SmallVec<[Slot; 8]> = held.chain(taken.iter().copied()).filter(|&slot| slot >= first).collect();
+        used.sort_unstable();
+        let slot = used.into_iter().fold(first, |free, slot| free + Slot::from(slot == free));
         self.out.frame_size = self.out.frame_size.max(slot + 1);
         slot
     }
@@ -393,7 +400,7 @@ impl Fuser<'_> {
 
     /// Slots for the sources, putting constants in scratch slots.
     fn slots<const N: usize>(&mut self, sources: [Source; N]) -> [Slot; N] {
-        let mut slots = sources.map(|source| if let Source::Slot(slot) = source { slot } else { 0 });
+        let mut slots = sources.map(|source| source.slot().unwrap_or(0));
         for (index, source) in sources.into_iter().enumerate() {
             if let Source::Constant(value) = source {
                 slots[index] = self.scratch(&slots);

@@ -7,7 +7,7 @@ use super::builder::{Builder, Constants, arithmetic_of, arithmetic_op};
 use super::layout::Layout;
 use crate::instructions::{Opcode, OperandKind, Type};
 use crate::model::{Function, Instruction, Register, typed_registers};
-use crate::runtime::{Arithmetic, Gc, Machine, OPEN, Op, Primitive, Slot, Str, Value};
+use crate::runtime::{Arithmetic, Gc, Machine, OPEN, Op, Primitive, Result, Slot, Str, Value};
 
 /// The values of TF.
 #[derive(Clone, Copy)]
@@ -37,7 +37,12 @@ struct Translator<'a> {
     out: Builder,
 }
 
-pub(super) fn translate(function: &Function, layout: &Layout, constants: &Constants, machine: &Machine) -> Builder {
+pub(super) fn translate(
+    function: &Function,
+    layout: &Layout,
+    constants: &Constants,
+    machine: &mut Machine,
+) -> Result<Builder> {
     let name = |name| machine.type_names[Value::TYPE_NAMES.iter().position(|&it| it == name).expect("it is a type")];
     let type_names = ["boolean", "thread"].map(name);
     let mut translator = Translator { function, layout, constants, type_names, out: Builder::new(constants) };
@@ -45,10 +50,12 @@ pub(super) fn translate(function: &Function, layout: &Layout, constants: &Consta
     for instruction in &function.code {
         translator.out.begin(instruction);
         translator.instruction(instruction);
+        // One instruction can become thousands of ops.
+        machine.heap.admit(size_of_val(&translator.out.ops[..]))?;
     }
     // A sound function does not get here, but what follows its last reachable instruction need not be sound.
     translator.out.push(Op::Return { first: 0, count: 0 });
-    translator.out
+    Ok(translator.out)
 }
 
 impl Translator<'_> {
@@ -100,9 +107,7 @@ impl Translator<'_> {
     fn prologue(&mut self) {
         let (function, window) = (self.function, self.special(WINDOW));
         (self.out.takes_all_as_varargs, self.out.frame_size) = (true, window + 2);
-        for slot in 0..window {
-            self.constant(slot, Value::NIL);
-        }
+        self.primitive(Primitive::Clear, 0, 0, window - 1);
         let signature = function.signature.map(|index| &self.constants.signatures[index as usize]);
         // Each file gets an array part for every register that is named, so that a shift finds them all there.
         let mut sizes = [0; Type::ALL.len()];

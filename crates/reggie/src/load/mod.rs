@@ -45,7 +45,7 @@ pub(crate) fn load(
         let layout = Layout::of(function, &module.functions, &module.signatures);
         let fused = (how == Translation::Fused).then(|| fuse::fuse(function, &layout, &constants)).flatten();
         debug_assert!(fused.is_some() || how != Translation::Fused || origin.text.is_empty(), "compiled code fuses");
-        let builder = fused.unwrap_or_else(|| literal::translate(function, &layout, &constants, machine));
+        let builder = fused.map_or_else(|| literal::translate(function, &layout, &constants, machine), Ok)?;
         let proto = constants.protos[index];
         define(machine, proto, function, &layout, builder, &mut constants)?;
     }

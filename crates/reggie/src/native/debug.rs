@@ -8,8 +8,6 @@ pub(crate) struct FunctionInfo<'a> {
     /// Nil for a function that a tail call has replaced.
     pub(crate) function: Value<'a>,
     pub(crate) current_line: Option<u32>,
-    /// What kind of name its caller has for it, and the name.
-    pub(crate) name: Option<(&'static str, Vec<u8>)>,
 }
 
 /// Where a Lua function was defined.
@@ -36,12 +34,16 @@ impl Call<'_> {
     /// The function at a level of a thread's stack, where 0 is the innermost.
     pub(crate) fn function_at(&self, thread: Thread<'_>, level: usize) -> Option<FunctionInfo<'_>> {
         let Level::Frame(depth) = self.level(thread, level)? else {
-            return Some(FunctionInfo { function: Value::NIL, current_line: None, name: None });
+            return Some(FunctionInfo { function: Value::NIL, current_line: None });
         };
-        let stack = self.machine().stack_of(thread.0);
-        let frame = &stack.frames()[depth];
-        let name = stack.function_name(depth).map(|name| (name.kind, name.text().to_vec()));
-        Some(FunctionInfo { function: Value::new(frame.function()), current_line: frame.line(), name })
+        let frame = &self.machine().stack_of(thread.0).frames()[depth];
+        Some(FunctionInfo { function: Value::new(frame.function()), current_line: frame.line() })
+    }
+
+    /// What kind of name the caller of that function has for it, and the name. This searches the caller's code.
+    pub(crate) fn name_at(&self, thread: Thread<'_>, level: usize) -> Option<(&'static str, Vec<u8>)> {
+        let Level::Frame(depth) = self.level(thread, level)? else { return None };
+        self.machine().stack_of(thread.0).function_name(depth).map(|name| (name.kind, name.text().to_vec()))
     }
 
     /// The function that called this one, or nil.

@@ -53,8 +53,8 @@ pub(crate) enum Kind<'a> {
     String(Str<'a>),
     Table(Table<'a>),
     Function,
+    /// A userdata, or a cell that hand-written code has let out.
     Userdata,
-    /// A thread, or a cell that hand-written code has let out.
     Thread,
 }
 
@@ -72,7 +72,7 @@ impl<'a> Value<'a> {
             raw::Value::NIL => Kind::Nil,
             value if value.is_boolean() => Kind::Boolean(value.is_truthy()),
             value if value.is_function() => Kind::Function,
-            _ => self.as_userdata().map_or(Kind::Thread, |_| Kind::Userdata),
+            _ => self.as_thread().map_or(Kind::Userdata, |_| Kind::Thread),
         };
         let common = self.as_number().map(Kind::Number).or_else(|| self.as_string().map(Kind::String));
         common.or_else(|| self.as_table().map(Kind::Table)).unwrap_or_else(other)

@@ -119,14 +119,19 @@ impl<'a> Lexer<'a> {
                 _ => escaped = character == '\\' && !escaped,
             }
         }
-        Err(Mistake::new(self.span(self.rest.len()), "the string does not end on its line"))
+        let is_quote = |character| plain_spelling(character).is_some_and(|(_, plain)| plain == "\"");
+        Err(match self.rest.char_indices().rfind(|&(_, character)| is_quote(character)) {
+            Some((at, quote)) => Self { rest: &self.rest[at..], ..*self }.stray(quote),
+            None => Mistake::new(self.span(self.rest.len()), "the string does not end on its line"),
+        })
     }
 
     fn stray(&self, character: char) -> Mistake {
         let span = self.span(character.len_utf8());
         match plain_spelling(character) {
+            // Strings here have double quotes only.
             Some((name, plain)) => Mistake {
-                help: Some(format!("type `{plain}` instead")),
+                help: Some(format!("type `{}` instead", plain.replace('\'', "\""))),
                 ..Mistake::new(span, format!("this is {name}"))
             },
             None if character == UNDECODABLE => Mistake::new(span, UNDECODABLE_MESSAGE),

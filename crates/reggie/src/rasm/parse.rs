@@ -89,7 +89,7 @@ impl<'a> Parser<'a> {
             return Ok(known);
         }
         // The specification spells these as several words.
-        let separator = match first.text {
+        let separator = match first.text.to_ascii_lowercase().as_str() {
             "error" => " ",
             "lda_assoc" => "_",
             _ => return look_up(first).inspect(|&mnemonic| _ = self.known.insert(first.text, mnemonic)),

@@ -203,6 +203,8 @@ pub enum Primitive {
     Environment,
     /// `dst = a`, which must be a valid count of values.
     Count,
+    /// Puts nil in the slots from `a` to `b`.
+    Clear,
     /// Moves the file `a` up by `b` places.
     Shift,
     /// Copies `b` values of the file `a` to `dst` and on, as open values.

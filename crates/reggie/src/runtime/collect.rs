@@ -27,6 +27,9 @@ impl Machine {
     pub(crate) fn collect(&mut self) -> Result<()> {
         self.mark_and_sweep();
         self.collector.schedule(&mut self.heap);
+        if self.heap.take_starvation() {
+            return Err(Throw::Memory);
+        }
         self.run_finalizers()?;
         if self.heap.used() > self.heap.limit {
             // What only finalizers needed is free now.

@@ -6,14 +6,18 @@
 use std::alloc::{self, Layout};
 use std::ptr::{self, NonNull};
 
+use super::large::LargeBlocks;
 use super::{Gc, Result, Throw};
 
 const GRANULE: usize = 16;
 const PAGE_BYTES: usize = 16 << 10;
-const ARENA: Layout = match Layout::from_size_align(64 * PAGE_BYTES, PAGE_BYTES) {
+const ARENA_PAGES: usize = 64;
+const ARENA: Layout = match Layout::from_size_align(ARENA_PAGES * PAGE_BYTES, PAGE_BYTES) {
     Ok(layout) => layout,
     Err(_) => panic!("a page is a power of two"),
 };
+/// What a growing heap holds back, untouched, so that there is memory for an error when the system has no more.
+const HEADROOM_BYTES: usize = 16 << 20;
 const CLASS_SIZES: [usize; 14] = [16, 32, 48, 64, 80, 96, 128, 160, 192, 256, 384, 512, 768, 1024];
 const MAX_SMALL: usize = CLASS_SIZES[CLASS_SIZES.len() - 1];
 /// The size class for each number of granules.
@@ -54,20 +58,6 @@ impl Page {
     }
 }
 
-/// What precedes a large block.
-#[repr(C, align(16))]
-struct Large {
-    bytes: usize,
-    index: u32,
-    marked: bool,
-}
-
-impl Large {
-    fn layout(bytes: usize) -> Option<Layout> {
-        Layout::from_size_align(bytes.checked_add(size_of::<Self>())?, GRANULE).ok()
-    }
-}
-
 /// Free cells of one size, side by side.
 #[derive(Clone, Copy)]
 #[repr(C)]
@@ -94,7 +84,10 @@ pub struct Heap {
     classes: [Class; CLASS_SIZES.len()],
     free_pages: Vec<*mut Page>,
     arenas: Vec<*mut u8>,
-    large: Vec<*mut Large>,
+    large: LargeBlocks,
+    headroom: Vec<u8>,
+    /// Whether the system has refused an arena since the last collection.
+    is_starved: bool,
     /// Bytes that survived the last collection or were handed out since, open runs included.
     handed_out: usize,
     pub(super) threshold: usize,
@@ -110,7 +103,9 @@ impl Heap {
             classes: Default::default(),
             free_pages: Vec::new(),
             arenas: Vec::new(),
-            large: Vec::new(),
+            large: LargeBlocks::default(),
+            headroom: Vec::new(),
+            is_starved: false,
             handed_out: 0,
             threshold,
             limit: usize::MAX,
@@ -192,14 +187,7 @@ impl Heap {
 
     fn take_page(&mut self) -> *mut Page {
         if self.free_pages.is_empty() {
-            // SAFETY: the layout is not empty.
-            let arena = unsafe { alloc::alloc(ARENA) };
-            if arena.is_null() || (arena as u64 + ARENA.size() as u64) >> 48 != 0 {
-                alloc::handle_alloc_error(ARENA);
-            }
-            self.arenas.push(arena);
-            let offsets = (0..ARENA.size()).step_by(PAGE_BYTES).rev();
-            self.free_pages.extend(offsets.map(|offset| arena.wrapping_add(offset).cast::<Page>()));
+            self.add_arena();
         }
         let page = self.free_pages.pop().expect("an arena has pages");
         // SAFETY: the page is ours and unused.
@@ -207,17 +195,32 @@ impl Heap {
         page
     }
 
+    /// If the system has no more, the headroom lasts until the next safepoint, which raises an error.
+    fn add_arena(&mut self) {
+        // SAFETY: the layout is not empty.
+        let request = || NonNull::new(unsafe { alloc::alloc(ARENA) }).map(NonNull::as_ptr);
+        let has_headroom = self.arenas.is_empty() || self.headroom.try_reserve_exact(HEADROOM_BYTES).is_ok();
+        let arena = has_headroom.then(request).flatten().or_else(|| {
+            (self.headroom, self.is_starved, self.due) = (Vec::new(), true, true);
+            request()
+        });
+        // A value has room for an address of 48 bits.
+        let is_low = |&arena: &*mut u8| (arena as u64 + ARENA.size() as u64) >> 48 == 0;
+        let Some(arena) = arena.filter(is_low) else { alloc::handle_alloc_error(ARENA) };
+        self.arenas.push(arena);
+        let offsets = (0..ARENA.size()).step_by(PAGE_BYTES).rev();
+        self.free_pages.extend(offsets.map(|offset| arena.wrapping_add(offset).cast::<Page>()));
+    }
+
+    /// After a collection: whether the system had refused memory, and too little was freed to go on.
+    pub(super) fn take_starvation(&mut self) -> bool {
+        std::mem::take(&mut self.is_starved) && self.free_pages.len() <= ARENA_PAGES + self.arenas.len()
+    }
+
     #[inline(never)]
     fn allocate_large(&mut self, bytes: usize) -> Result<*mut u8> {
         self.admit(bytes)?;
-        let layout = Large::layout(bytes).ok_or(Throw::Memory)?;
-        // SAFETY: the layout is not empty.
-        let header = NonNull::new(unsafe { alloc::alloc(layout) }).ok_or(Throw::Memory)?.cast::<Large>().as_ptr();
-        // SAFETY: the block starts with room for its header.
-        unsafe { header.write(Large { bytes, index: self.large.len() as u32, marked: false }) };
-        self.large.push(header);
-        self.charge(bytes);
-        Ok(header.wrapping_add(1).cast())
+        self.large.allocate(bytes).ok_or(Throw::Memory).inspect(|_| self.charge(bytes))
     }
 
     /// Changes the size of a block, keeping what fits. If that fails, the block stays as it was.
@@ -225,7 +228,7 @@ impl Heap {
     /// # Safety
     /// `block` was allocated with `old` bytes, or `old` is zero; nothing else refers to it.
     pub(super) unsafe fn resize(&mut self, block: *mut u8, old: usize, new: usize) -> Result<*mut u8> {
-        // SAFETY: a large block has a header, which records the layout it was allocated with.
+        // SAFETY: as the caller promises.
         unsafe {
             if old <= MAX_SMALL || new <= MAX_SMALL {
                 if old != 0 && Self::size_class(old) == Self::size_class(new) {
@@ -237,15 +240,10 @@ impl Heap {
                 return Ok(moved);
             }
             self.admit(new.saturating_sub(old))?;
-            let (Some(layout), Some(wanted)) = (Large::layout(old), Large::layout(new)) else {
-                return Err(Throw::Memory);
-            };
-            let header = alloc::realloc(block.sub(size_of::<Large>()), layout, wanted.size()).cast::<Large>();
-            header.as_mut().ok_or(Throw::Memory)?.bytes = new;
-            self.large[(*header).index as usize] = header;
+            let moved = self.large.resize(block, new).ok_or(Throw::Memory)?;
             self.handed_out = self.handed_out.saturating_sub(old);
             self.charge(new);
-            Ok(header.add(1).cast())
+            Ok(moved)
         }
     }
 
@@ -260,22 +258,11 @@ impl Heap {
                 self.runs[class].cursor = block;
             }
             Some(_) => {}
-            // SAFETY: a large block has a header, which says where it is listed.
+            // SAFETY: as the caller promises.
             None => unsafe {
-                self.free_large((*block.cast::<Large>().sub(1)).index as usize);
+                self.large.release(block);
                 self.handed_out = self.handed_out.saturating_sub(bytes);
             },
-        }
-    }
-
-    fn free_large(&mut self, index: usize) {
-        let header = self.large.swap_remove(index);
-        // SAFETY: listed blocks are alive, and were allocated with the layout for their size.
-        unsafe {
-            if let Some(&moved) = self.large.get(index) {
-                (*moved).index = index as u32;
-            }
-            alloc::dealloc(header.cast(), Large::layout((*header).bytes).unwrap_unchecked());
         }
     }
 
@@ -319,7 +306,7 @@ impl Heap {
         // SAFETY: a small block lies in a page, and a large one follows its header.
         unsafe {
             if bytes > MAX_SMALL {
-                let fresh = !std::mem::replace(&mut (*block.cast::<Large>().sub(1)).marked, true);
+                let fresh = !LargeBlocks::mark_of(block).replace(true);
                 self.handed_out += if fresh { bytes } else { 0 };
                 return fresh;
             }
@@ -346,18 +333,13 @@ impl Heap {
         // SAFETY: as for `mark`.
         unsafe {
             let (page, offset) = locate(block);
-            if bytes > MAX_SMALL { (*block.cast::<Large>().sub(1)).marked } else { (*page).is_marked(offset) }
+            if bytes > MAX_SMALL { *LargeBlocks::mark_of(block) } else { (*page).is_marked(offset) }
         }
     }
 
     /// Frees whatever is unmarked.
     pub(super) fn finish_collection(&mut self) {
-        for index in (0..self.large.len()).rev() {
-            // SAFETY: listed blocks are alive.
-            if !std::mem::take(unsafe { &mut (*self.large[index]).marked }) {
-                self.free_large(index);
-            }
-        }
+        self.large.sweep(self.handed_out);
         for (class, cell) in self.classes.iter_mut().zip(CLASS_SIZES) {
             if self.collect_always {
                 class.pages.iter().for_each(|&page| poison(page, cell));
@@ -390,9 +372,6 @@ fn poison(page: *mut Page, cell: usize) {
 
 impl Drop for Heap {
     fn drop(&mut self) {
-        while !self.large.is_empty() {
-            self.free_large(self.large.len() - 1);
-        }
         for &arena in &self.arenas {
             // SAFETY: it was allocated with this layout, and the machine that could refer to it is gone.
             unsafe { alloc::dealloc(arena, ARENA) };

@@ -6,7 +6,7 @@ use std::rc::Rc;
 use super::budget::Budget;
 use super::collector::{Collector, MIN_GROWTH};
 use super::event::EVENT_NAMES;
-use super::string::Strings;
+use super::intern::Strings;
 use super::{Closure, Entry, Event, Gc, Heap, Op, Proto, Stack, Status, Str, Table, Thread, Value};
 
 #[repr(C)]

@@ -11,7 +11,7 @@
 //!
 //! The files form three layers, each of which knows only those before it:
 //!
-//! 1. Data: `gc`, `throw`, `heap`, `value`, `string`, `table`, `code`, `object`, `stack` and `thread`.
+//! 1. Data: `gc`, `throw`, `heap`, `value`, `string`, `table`, `code`, `object`, `stack`, `thread` and their helpers.
 //! 2. `machine`, which holds the data, and `native`, whose functions are given the machine.
 //! 3. What the machine does, a subject to a file. `interpret` is the place to start.
 #![allow(unsafe_code)]
@@ -34,7 +34,9 @@ mod gc;
 mod heap;
 mod hook;
 mod inspect;
+mod intern;
 mod interpret;
+mod large;
 mod liveness;
 mod machine;
 mod mark;

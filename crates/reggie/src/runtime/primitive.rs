@@ -34,9 +34,13 @@ impl Machine {
             }
             Primitive::Push => {
                 let table = self.table_in(a)?;
-                let gap = (1..).map(Value::count).take_while(|&key| !table.get(key).is_nil()).count() + 1;
+                let gap = table.first_gap();
                 self.spend(gap as i64 / 64)?;
                 return self.raw_set(table, Value::count(gap), second).map(|()| None);
+            }
+            Primitive::Clear => {
+                (a..=b).for_each(|slot| self.slot(slot).set(Value::NIL));
+                return Ok(None);
             }
             Primitive::Shift => {
                 let (file, places) = (self.table_in(a)?, self.count_in(second)?);

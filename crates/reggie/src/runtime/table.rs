@@ -26,6 +26,9 @@ const SMALL_NODES: usize = 8;
 /// Array parts up to this size are searched for their border afresh each time.
 const SMALL_ARRAY: usize = 16;
 
+/// How many items are looked at to tell whether an array part is full.
+const SAMPLED_ITEMS: usize = 512;
+
 #[repr(C)]
 pub struct Table {
     pub array: Cell<*mut Value>,
@@ -205,7 +208,7 @@ impl Table {
             // Few objects stop at one field.
             self.replace_nodes(allocate_nodes(heap, 4)?);
         }
-        if key == Value::count(size + 1) && self.array().iter().all(|item| !item.get().is_nil()) {
+        if key == Value::count(size + 1) && self.is_array_full() {
             self.grow_array(heap, (size + 1).next_power_of_two())?;
             self.array()[size].set(value);
         } else if !self.occupy(key, value) {
@@ -213,6 +216,18 @@ impl Table {
             self.put_back(key, value);
         }
         Ok(())
+    }
+
+    /// A large array part is judged by a sample, or each try to append to one with a hole would take a search.
+    #[inline]
+    fn is_array_full(&self) -> bool {
+        let array = self.array();
+        let holds = |item: &Cell<Value>| !item.get().is_nil();
+        if array.len() <= SAMPLED_ITEMS {
+            return array.iter().all(holds);
+        }
+        (0..SAMPLED_ITEMS as u64)
+            .all(|sample| holds(&array[((u64::from(scramble(sample)) * array.len() as u64) >> 32) as usize]))
     }
 
     /// Puts a new key in the first node of its sequence that has no value, if there is room.
@@ -298,13 +313,12 @@ impl Table {
         let keys = || self.nodes().iter().filter(|node| !node.value.get().is_nil()).map(|node| node.key.get());
         let live = keys().count();
         let old_size = self.array().len();
-        let (size, mut fields) = match keys().chain([new_key]).any(Value::is_number) {
-            true => self.divide(keys().chain([new_key])),
-            false => (old_size, live + 1),
-        };
+        let has_numbers = keys().chain([new_key]).any(Value::is_number);
+        let (size, mut fields) = if has_numbers { self.divide(keys().chain([new_key])) } else { (old_size, live + 1) };
         if self.has_nodes() && live < capacity(self.nodes().len()) {
-            // Keys come and go here. Without slack, every few would cause another rebuild.
-            fields += fields / 2;
+            // Keys come and go here. Without slack, every few would cause another rebuild, which for
+            // numbers counts the array part too.
+            fields += fields / 2 + if has_numbers && fields > 0 { size / 64 } else { 0 };
         }
 
         let fresh = if fields == 0 { Self::empty().nodes_and_count() } else { allocate_nodes(heap, fields)? };
@@ -396,6 +410,15 @@ impl Table {
             }
         }
         bisect(present, absent, holds)
+    }
+
+    /// The least positive integer key that has no value.
+    pub(super) fn first_gap(&self) -> usize {
+        let array = self.array();
+        // A chunk is tested without a branch for each item.
+        let is_full = |chunk: &&[Cell<Value>; 32]| !chunk.iter().fold(false, |gap, item| gap | item.get().is_nil());
+        let filled = array.as_chunks().0.iter().take_while(is_full).count() * 32;
+        filled + 1 + (filled + 1..).take_while(|&key| !self.get(Value::count(key)).is_nil()).count()
     }
 
     /// The position at which a traversal goes on after `key`, or `None` if the table does not know the key.

@@ -2,5 +2,8 @@
 
 mod assembly;
 mod damage;
+mod dumps;
 mod embedding;
+mod files;
+mod growth;
 mod support;
