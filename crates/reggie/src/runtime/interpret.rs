@@ -77,6 +77,14 @@ impl Machine {
                     result
                 }};
             }
+            // Runs an inlined loop. If `base` had to outlast one, it could lose its register in all the other ops too.
+            macro_rules! crowded {
+                ($action:expr) => {{
+                    let result = $action;
+                    base = std::ptr::read_volatile(&self.stack.current().base);
+                    result
+                }};
+            }
             // Goes on with whichever frame is innermost now.
             macro_rules! resume {
                 () => {{
@@ -119,7 +127,7 @@ impl Machine {
                 ($condition:expr, $offset:expr) => {
                     if $condition {
                         // As a conditional move, a misprediction would show only at the next dispatch.
-                        keep_branch();
+                        barrier();
                         pc = pc.offset($offset as isize);
                     }
                 };
@@ -147,6 +155,8 @@ impl Machine {
                         perform!()
                     }
                     slot!($dst) = Value::computed(result);
+                    // Were these ops to share their last instructions, each would take one more jump.
+                    barrier();
                 }};
             }
             macro_rules! order {
@@ -254,7 +264,7 @@ impl Machine {
                         _ => perform!(),
                     },
                     Op::Closure { dst, proto } => {
-                        slot!(dst) = self.close_over(proto).into();
+                        slot!(dst) = crowded!(self.close_over(proto)).into();
                         safepoint!();
                     }
 
@@ -344,7 +354,7 @@ impl Machine {
                     Op::Negate { dst, src } => arithmetic!(dst, -slot!(src).float()),
                     Op::Not { dst, src } => slot!(dst) = Value::boolean(!slot!(src).is_truthy()),
                     Op::Length { dst, src } => match (slot!(src).get::<Table>(), slot!(src).get::<Str>()) {
-                        (Some(table), _) => slot!(dst) = Value::count(table.length()),
+                        (Some(table), _) => slot!(dst) = Value::count(crowded!(table.length())),
                         (_, Some(string)) => slot!(dst) = Value::integer(string.len),
                         _ => perform!(),
                     },
@@ -390,7 +400,7 @@ impl Machine {
                     }
                     Op::IteratorCall { state, results } => {
                         let state = base.add(state.into());
-                        if TRACED && self.hooked || !Self::iterate(state, results) {
+                        if TRACED && self.hooked || !crowded!(Self::iterate(state, results)) {
                             // A real call moves on without the position, which would then be stale.
                             *state.add(3) = Value::integer(0);
                             copy_down(state, state.add(4), 3);
@@ -454,9 +464,9 @@ impl Machine {
     }
 }
 
-/// Emits nothing, but cannot be speculated.
+/// Emits nothing, but can be neither speculated nor merged with another.
 #[inline(always)]
-fn keep_branch() {
+fn barrier() {
     #[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
     // SAFETY: there is no instruction.
     unsafe {
