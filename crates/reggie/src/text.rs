@@ -4,11 +4,13 @@
 const CHUNK_ID_BYTES: usize = 60;
 
 /// What C sees of a string: the bytes before the first zero.
+#[inline]
 pub(crate) fn c_string(bytes: &[u8]) -> &[u8] {
     &bytes[..bytes.iter().position(|&byte| byte == 0).unwrap_or(bytes.len())]
 }
 
 /// C's `isspace`, which unlike Rust's includes the vertical tab.
+#[inline]
 pub(crate) fn is_space(byte: u8) -> bool {
     matches!(byte, b' ' | b'\t'..=b'\r')
 }
