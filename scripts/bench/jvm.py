@@ -10,7 +10,8 @@ PEER_PARTS = ["rust", "jars"]
 def huge_class(size: int) -> str:
     """About `size` bytes of text for one class, in methods of a thousand short instructions."""
     code = "        iload_0\n        ldc 100000\n        iadd\n        istore_0\n" * 250
-    method = f".method static m{{}} : (I)V\n    .code stack 2 locals 1\n{code}        return\n    .end code\n.end method\n"
+    code = f"    .code stack 2 locals 1\n{code}        return\n    .end code\n"
+    method = f".method static m{{}} : (I)V\n{code}.end method\n"
     methods = "".join(method.format(number) for number in range(size // len(method)))
     return f".class Huge\n.super java/lang/Object\n{methods}.end class\n"
 

@@ -1,8 +1,8 @@
 //! Two views of Luau chunks and JVM classes: the [`Graph`] of a function, and the [`diff`] of two programs.
 //!
 //! Both start from a [`Chunk`], which [`lasm_luau::read`] gives, or from the [`Outline`] of a class, which
-//! [`lasm_jvm::outline`] gives. Graphs are drawn by [`to_svg`] and [`to_dot`]. To be compared, each side is first made a
-//! [`Module`].
+//! [`lasm_jvm::outline`] gives. Graphs are drawn by [`to_svg`] and [`to_dot`]. To be compared, each side is first made
+//! a [`Module`].
 //!
 //! ```
 //! use lasm_inspect::{DiffOptions, Graph, Module, Theme, diff, to_svg};

@@ -42,7 +42,7 @@ pub(crate) struct Verifier<'h> {
 }
 
 impl<'h> Verifier<'h> {
-    /// Reports the faults of all of `class` but the insides of its methods. There is no going on if that is too much work.
+    /// Reports the faults of all of `class` but the insides of its methods. None if that is already too much work.
     pub(crate) fn start(class: &Class<'_>, hierarchy: &'h dyn Hierarchy, report: &mut Report<'_>) -> Option<Self> {
         let Some(steps_left) = FREE_STEPS.checked_sub(name_bytes(class).saturating_mul(STEPS_PER_NAME_BYTE)) else {
             report.error(too_much_work(class.header.at));
