@@ -5,7 +5,8 @@ use lasm_base::{Diagnostic, Diagnostics, Location, ReadError, Severity, Source, 
 use crate::lex::Lexer;
 use crate::limits::MAX_SUGGESTION_STEPS;
 
-const LONE_CR_HELP: &str = "this line has a carriage return, which ends no line where others end in LF; save it with one kind of line end";
+const LONE_CR_HELP: &str =
+    "this line has a carriage return, which ends no line where others end in LF; save it with one kind of line end";
 
 /// A mistake at a position of the input. It is one pointer wide, so that results stay small.
 #[derive(Debug)]
