@@ -210,7 +210,7 @@ pub(super) fn nothing_found(takes: &[Kind]) -> String {
 /// Chunks are saved under all sorts of names. Having no signature, one is known only by reading to its very end.
 fn is_chunk(path: &Path) -> bool {
     let start = first_bytes(path);
-    Version::new(start[0].into()).is_ok()
+    Version::try_from(u32::from(start[0])).is_ok()
         && Kind::of(path, &start, &[]) == Kind::LuauChunk
         && read_file(path).is_ok_and(|bytes| {
             lasm_luau::read(&bytes).is_ok_and(|chunk| chunk.tail.is_empty() && !chunk.protos.is_empty())

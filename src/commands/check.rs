@@ -40,8 +40,8 @@ impl Arguments {
         Batch::new(&self.inputs, KINDS).with_survey(jvm.survey()).run(reporter, |input, outputs| {
             let findings = match input.kind {
                 Kind::Lasm => lasm.assemble(input)?.warnings,
-                Kind::LuauChunk => verification::check(&input.bytes)?,
-                Kind::LuauSource => verification::check(&luau::compile(input, &compiler)?)?,
+                Kind::LuauChunk => verification::check(&input.bytes, outputs)?,
+                Kind::LuauSource => verification::check(&luau::compile(input, &compiler)?, outputs)?,
                 Kind::Rasm => return lasm_reggie::assemble(&input.name, &input.bytes).map(drop),
                 _ => return jvm.check(input, outputs),
             };

@@ -133,8 +133,8 @@ impl Assembler {
 impl Linked {
     fn borrowed(&self) -> Link<'_> {
         match self {
-            Self::Source { name, source } => Link::Source { name, source },
-            Self::Chunk { symbol, name, chunk } => Link::Chunk { symbol, name, chunk },
+            Self::Source { name, source } => Link::source(name, source),
+            Self::Chunk { symbol, name, chunk } => Link::chunk(symbol, name, chunk),
         }
     }
 }

@@ -39,7 +39,8 @@ impl CompilerArguments {
 }
 
 pub(crate) fn parse_version(text: &str) -> Result<Version, String> {
-    Version::new(text.parse().map_err(|_| format!("a version is a number from 1 to {}", Version::NEWEST))?)
+    let number: u32 = text.parse().map_err(|_| format!("a version is a number from 1 to {}", Version::NEWEST))?;
+    Version::try_from(number).map_err(|unknown| unknown.to_string())
 }
 
 /// Compiles an input that is Luau source.

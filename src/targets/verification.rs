@@ -7,6 +7,7 @@ use lasm_lang::{ListedInstruction, Listing};
 use lasm_luau::{Chunk, Finding, Place, Sizes, Version};
 
 use super::luau;
+use crate::batch::Outputs;
 
 /// How strictly an input is judged.
 #[derive(Clone, Copy, Debug, Default, clap::Args)]
@@ -55,9 +56,11 @@ impl Checks {
 }
 
 /// All errors and warnings in the chunk that `bytes` hold.
-pub(crate) fn check(bytes: &[u8]) -> Result<Diagnostics, Diagnostics> {
+pub(crate) fn check(bytes: &[u8], outputs: &Outputs) -> Result<Diagnostics, Diagnostics> {
     let chunk = lasm_luau::read(bytes)?;
-    locate(&lasm_luau::verify(&chunk), &chunk, bytes)
+    let findings = locate(&lasm_luau::verify(&chunk), &chunk, bytes);
+    outputs.discard(chunk);
+    findings
 }
 
 fn locate(findings: &[Finding], chunk: &Chunk, bytes: &[u8]) -> Result<Diagnostics, Diagnostics> {

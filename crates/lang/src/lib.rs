@@ -22,8 +22,7 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
-#[doc(hidden)]
-pub mod analysis;
+mod analysis;
 mod attributes;
 mod conventions;
 mod expand;

@@ -46,6 +46,7 @@ impl Default for AssembleOptions<'_> {
 #[non_exhaustive]
 pub enum Link<'a> {
     /// LASM source. Each of its functions serves the `extern` of the same name; its other names stay its own.
+    #[non_exhaustive]
     Source {
         /// Its path, for messages and for its includes.
         name: &'a str,
@@ -53,6 +54,7 @@ pub enum Link<'a> {
         source: &'a [u8],
     },
     /// A chunk of any version, whose main function serves one `extern`.
+    #[non_exhaustive]
     Chunk {
         /// The name of that `extern`.
         symbol: &'a str,

@@ -48,11 +48,6 @@ impl Version {
     /// The newest version known. A later release of this library may raise it.
     pub const NEWEST: Self = Self::V14;
 
-    #[doc(hidden)]
-    pub fn new(number: u32) -> Result<Self, String> {
-        Self::try_from(number).map_err(|unknown| unknown.to_string())
-    }
-
     /// Every version, oldest first.
     pub fn all() -> impl DoubleEndedIterator<Item = Self> {
         (1..=Self::NEWEST.0).map(Self)

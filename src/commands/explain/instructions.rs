@@ -39,7 +39,7 @@ pub(super) fn find(name: &str) -> Vec<Page> {
 
 fn luau() -> impl Iterator<Item = Page> {
     lasm_luau::Opcode::ALL.iter().filter_map(|op| {
-        let description = lasm_lang::analysis::describe_instruction(op.name())?;
+        let description = lasm_lang::internals::describe_instruction(op.name())?;
         let (synopsis, markdown) = (description.code, description.markdown);
         Some(Page { name: op.name(), machine: "Luau", synopsis, markdown })
     })
