@@ -79,7 +79,8 @@ fn assert_sound(chunk: &Chunk) {
     let (dump, text) = (lasm_reggie::write(chunk), lasm_reggie::disassemble(chunk));
     let undumped = lasm_reggie::compile("=dump", &dump).unwrap_or_else(|error| panic!("{error}\nin\n{text}"));
     assert!(lasm_reggie::write(&undumped) == dump, "dumped differently:\n{text}");
-    let assembled = lasm_reggie::assemble("back.rasm", &text).unwrap_or_else(|errors| panic!("{errors}\nin\n{text}"));
+    let assembled = lasm_reggie::assemble("back.rasm", &text, &Default::default())
+        .unwrap_or_else(|errors| panic!("{errors}\nin\n{text}"));
     let again = lasm_reggie::disassemble(&assembled);
     assert!(again == text, "assembled differently:\n{text}\ncomes back as\n{again}");
 
@@ -98,7 +99,7 @@ fn limited_vm(libraries: &[Library]) -> Lua {
 }
 
 fn assemble(input: &[u8]) -> Option<Chunk> {
-    lasm_reggie::assemble("a.rasm", input).ok()
+    lasm_reggie::assemble("a.rasm", input, &Default::default()).ok()
 }
 
 /// The tests' files hold many cases, each under a `;;` heading and without its return.

@@ -7,6 +7,7 @@ from functools import partial
 from pathlib import Path
 from statistics import median
 
+from scripts.bench._goals import Goal
 from scripts.conformance._lsp import editing
 from scripts.conformance._luau import Setting, compiled_corpus
 from scripts.harness import LASM, measure, output
@@ -82,7 +83,7 @@ def keystrokes(path: Path, line: int) -> tuple[float, float]:
     return wait, (children_cpu() - before) / (ROUNDS + 1)
 
 
-def report(name: str, text: str, path: Path) -> None:
+def report(name: str, text: str, path: Path) -> Goal:
     path.write_text(text)
     lines = text.splitlines()
     jumps = [index for index, line in enumerate(lines) if line.startswith(("    FORN", "    JUMP "))]
@@ -95,8 +96,11 @@ def report(name: str, text: str, path: Path) -> None:
         client.change(text)
         for method in ["hover", "completion", "references", "semanticTokens/full", "formatting"]:
             print(f"  {method}: {milliseconds(partial(client.ask, method, jump, len(lines[jump]) - 2)):.1f} ms")
+    return Goal(f"`lasm lsp`, milliseconds to diagnostics, {name}", wait, "at most", 50)
 
 
-def main(scratch: Path) -> None:
-    report("macros and loops", with_macros(), scratch / "macros.lasm")
-    report("disassembly", disassembled(), scratch / "disassembly.lasm")
+def main(scratch: Path) -> list[Goal]:
+    return [
+        report("macros and loops", with_macros(), scratch / "macros.lasm"),
+        report("disassembly", disassembled(), scratch / "disassembly.lasm"),
+    ]

@@ -2,9 +2,19 @@
 
 from pathlib import Path
 
-from scripts.harness import LASM, PEERS, ROOT, Command, Cost, measure, output, peer
+from scripts.bench._goals import Goal
+from scripts.harness import LASM, PEERS, Command, measure, output, peer
 
 PEER_PARTS = ["luau", "luau-corpus", "rust"]
+
+#: Our command, its peer, and the goals for the ratios of their speed and of their memory.
+COMPARISONS = [
+    ("lasm asm", "luauc-r745", 1.5, 1),
+    ("lasm dis", "ruau dis", 2, 1),
+    ("lasm check", "ruau check", 0.5, None),
+    ("lasm convert", "lasm dis", 1, None),
+    ("lasm strip", "lasm dis", 1, None),
+]
 
 
 def commands(source: Path, scratch: Path) -> dict[str, Command]:
@@ -20,30 +30,21 @@ def commands(source: Path, scratch: Path) -> dict[str, Command]:
         "lasm dis": [LASM, "dis", chunk],
         "lasm check": [LASM, "check", chunk],
         "lasm convert": [LASM, "convert", chunk, "--target-version", "6", "-o", "-"],
-        "lasm convert --no-verify": [LASM, "convert", "--no-verify", chunk, "--target-version", "6", "-o", "-"],
         "lasm strip": [LASM, "strip", chunk, "-o", "-"],
     }
 
 
-def costs(source: Path, scratch: Path) -> dict[str, Cost]:
-    named = commands(source, scratch)
-    return dict(zip(named, measure(list(named.values()))))
-
-
-def main(scratch: Path) -> None:
-    tenth_source = scratch / "tenth.luau"
-    tenth_source.write_bytes(output([ROOT / "peers/luau/bundle", PEERS / "luau-corpus", "1"]))
-    whole, tenth = costs(PEERS / "big.luau", scratch), costs(tenth_source, scratch)
-    print("| Command | CPU | Peak | Compared with | CPU | Peak | Times as fast | Ten times the input takes |")
-    print("|---|---|---|---|---|---|---|---|")
-    for ours, theirs in [
-        ("lasm asm", "luauc-r745"),
-        ("lasm dis", "ruau dis"),
-        ("lasm check", "ruau check"),
-        ("lasm convert", "lasm dis"),
-        ("lasm convert --no-verify", "lasm dis"),
-        ("lasm strip", "lasm dis"),
-    ]:
-        cells = [f"`{name}` | {whole[name].cpu:.3f} s | {whole[name].peak_mib:.0f} MiB" for name in (ours, theirs)]
-        ratio, growth = whole[theirs].cpu / whole[ours].cpu, whole[ours].cpu / tenth[ours].cpu
-        print(f"| {' | '.join(cells)} | {ratio:.2f} | {growth:.1f} times as long |")
+def main(scratch: Path) -> list[Goal]:
+    named = commands(PEERS / "big.luau", scratch)
+    costs = dict(zip(named, measure(list(named.values()))))
+    goals = []
+    print("| Command | CPU, peak | Compared with | CPU, peak | Times as fast |\n|---|---|---|---|---|")
+    for ours, theirs, speed, memory in COMPARISONS:
+        cells = [f"`{name}` | {costs[name].cpu:.3f} s, {costs[name].peak_mib:.0f} MiB" for name in (ours, theirs)]
+        ratio = costs[theirs].cpu / costs[ours].cpu
+        print(f"| {' | '.join(cells)} | {ratio:.2f} |")
+        goals.append(Goal(f"`{ours}`, times as fast as `{theirs}`", ratio, "at least", speed))
+        if memory:
+            share = costs[ours].peak_mib / costs[theirs].peak_mib
+            goals.append(Goal(f"`{ours}`, memory against `{theirs}`", share, "at most", memory))
+    return goals

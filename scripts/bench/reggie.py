@@ -10,6 +10,7 @@ from collections.abc import Iterable
 from pathlib import Path
 from statistics import geometric_mean
 
+from scripts.bench._goals import Goal
 from scripts.harness import REGGIE, ROOT, Command, Cost, measure, output
 
 PEER_PARTS = ["lua"]
@@ -25,7 +26,7 @@ ENGINES: dict[str, Command] = {
 STARTS = 200
 
 
-def main(scratch: Path) -> None:
+def main(scratch: Path) -> list[Goal]:
     engines = {name: ENGINES[name] for name in [BASELINE, *chosen("BENCH_ENGINES", list(ENGINES)[1:])]}
     folder = ROOT / "benches/reggie"
     names = chosen("BENCH_ONLY", sorted(path.stem for path in folder.glob("*.lua")))
@@ -52,6 +53,32 @@ def main(scratch: Path) -> None:
     heading(["", *engines])
     first, *rest = start_up_times(list(engines.values()), scratch)
     row(["start-up", f"{first * 1000:.2f} ms", *(f"{time / first:.2f}" for time in rest)])
+    if engines != ENGINES:
+        return []
+    start_ups = {name: time / first for name, time in zip(list(engines)[1:], rest)}
+    return goals(dict(zip(engines, zip(*costs.values()))), start_ups)
+
+
+def goals(costs: dict[str, tuple[Cost, ...]], start_ups: dict[str, float]) -> list[Goal]:
+    """`costs` has each engine's for all programs."""
+
+    def speeds(ours: str, theirs: str) -> list[float]:
+        return [other.cpu / own.cpu for own, other in zip(costs[ours], costs[theirs])]
+
+    def peaks(ours: str) -> list[tuple[float, float]]:
+        return [(own.peak_mib, other.peak_mib) for own, other in zip(costs[ours], costs[BASELINE])]
+
+    plain, jit = "reggie --no-jit", "reggie"
+    return [
+        Goal(f"`{plain}`, times as fast as lua5.1", geometric_mean(speeds(plain, BASELINE)), "at least", 1.3),
+        Goal(f"`{plain}`, its worst program", min(speeds(plain, BASELINE)), "at least", 0.8),
+        Goal(f"`{plain}`, worst memory against lua5.1", max(a / b for a, b in peaks(plain)), "at most", 1.5),
+        Goal(f"`{jit}`, times as fast as lua5.1", geometric_mean(speeds(jit, BASELINE)), "at least", 3.5),
+        Goal(f"`{jit}`, times as fast as `luajit -joff`", geometric_mean(speeds(jit, "luajit -joff")), "at least", 1),
+        Goal(f"`{jit}`, its worst program against `--no-jit`", min(speeds(jit, plain)), "at least", 0.9),
+        Goal(f"`{jit}`, most MiB above 1.5 times lua5.1", max(a - 1.5 * b for a, b in peaks(jit)), "at most", 30),
+        Goal(f"`{jit}`, start-up time against lua5.1", start_ups[jit], "at most", 2),
+    ]
 
 
 def chosen(variable: str, everything: list[str]) -> list[str]:

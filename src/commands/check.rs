@@ -42,7 +42,7 @@ impl Arguments {
                 Kind::Lasm => lasm.assemble(input)?.warnings,
                 Kind::LuauChunk => verification::check(&input.bytes, outputs)?,
                 Kind::LuauSource => verification::check(&luau::compile(input, &compiler)?, outputs)?,
-                Kind::Rasm => return lasm_reggie::assemble(&input.name, &input.bytes).map(drop),
+                Kind::Rasm => return lasm_reggie::assemble(&input.name, &input.bytes, &Default::default()).map(drop),
                 _ => return jvm.check(input, outputs),
             };
             outputs.report(findings);

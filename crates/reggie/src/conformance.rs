@@ -46,7 +46,7 @@ fn run(script: &str, way: Way) -> String {
 
 fn load_listed(cx: &mut Call<'_>) -> Result<usize> {
     let chunk = crate::compile("=case", cx.check_string(1)?.bytes()).unwrap();
-    let assembled = crate::assemble("listing", crate::disassemble(&chunk)).unwrap();
+    let assembled = crate::assemble("listing", crate::disassemble(&chunk), &Default::default()).unwrap();
     assert_eq!(crate::disassemble(&assembled), crate::disassemble(&chunk));
     cx.ret(cx.load(&Source::string(&crate::write(&assembled)), b"=dump")?)
 }

@@ -34,8 +34,8 @@ mod text;
 mod verify;
 
 pub use api::{
-    Chunk, Context, Error, ErrorKind, FromValue, FromValues, Function, IntoValues, Lua, Options, Result, Table, Thread,
-    Userdata, Value, assemble, compile, compile_file, disassemble, read, write,
+    AssembleOptions, Chunk, Context, Error, ErrorKind, FromValue, FromValues, Function, IntoValues, Lua, Options,
+    Result, Table, Thread, Userdata, Value, assemble, compile, compile_file, disassemble, read, write,
 };
 pub use instructions::Opcode;
 pub use lasm_base::{Diagnostic, Diagnostics, InstructionPlace, Location, Note, Severity, Span, TextPlace};

@@ -14,7 +14,7 @@ use crate::files::Input;
 use crate::report::Reporter;
 
 pub(super) fn run(input: &Input, arguments: &Arguments, reporter: &Reporter) -> Result<(), Diagnostics> {
-    let chunk = lasm_reggie::assemble(&input.name, &input.bytes)?;
+    let chunk = lasm_reggie::assemble(&input.name, &input.bytes, &Default::default())?;
     let (console, stop) = (Arc::new(Console::new(true)), Arc::new(AtomicBool::new(false)));
     let output = Output { console: Arc::clone(&console), stop: Arc::clone(&stop) };
     let run = || run_chunk(&chunk, arguments, output).map_err(|error| explain(&error, arguments).into());

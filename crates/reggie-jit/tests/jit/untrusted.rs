@@ -32,7 +32,7 @@ fn shuffled_listings_do_no_harm() {
             1 => lines.swap(at, at + 1),
             _ => lines.insert(at, lines[other]),
         }
-        let Ok(chunk) = lasm_reggie::assemble("mutant", lines.join("\n")) else { continue };
+        let Ok(chunk) = lasm_reggie::assemble("mutant", lines.join("\n"), &Default::default()) else { continue };
         let mut lua = Lua::sandbox();
         let events = accelerate(&mut lua, round % 2);
         lua.set_step_limit(Some(300));

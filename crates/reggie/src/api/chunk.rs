@@ -22,8 +22,13 @@ pub fn compile_file(name: impl AsRef<[u8]>, content: impl AsRef<[u8]>) -> Result
     chunk(Source::file(content.as_ref()).module(name.as_ref()))
 }
 
+/// How to assemble. There is nothing to set yet; it lets settings come without a change to [`assemble`].
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct AssembleOptions {}
+
 /// Assembles and verifies Reggie assembly, or returns all its errors. `name` is its path, for messages.
-pub fn assemble(name: &str, source: impl AsRef<[u8]>) -> std::result::Result<Chunk, Diagnostics> {
+pub fn assemble(name: &str, source: impl AsRef<[u8]>, _: &AssembleOptions) -> std::result::Result<Chunk, Diagnostics> {
     crate::rasm::assemble(name, &decode_text(source.as_ref())?).map(Chunk)
 }
 

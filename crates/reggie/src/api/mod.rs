@@ -9,7 +9,7 @@ mod lua;
 mod table;
 mod value;
 
-pub use self::chunk::{Chunk, assemble, compile, compile_file, disassemble, read, write};
+pub use self::chunk::{AssembleOptions, Chunk, assemble, compile, compile_file, disassemble, read, write};
 pub use self::context::Context;
 pub use self::convert::{FromValue, FromValues, IntoValues};
 pub use self::error::{Error, ErrorKind, Result};

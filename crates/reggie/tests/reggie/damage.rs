@@ -40,7 +40,7 @@ fn damaged_dumps_do_no_harm() {
             bytes[random.usize(..dump.len())] ^= 1 << random.usize(..8);
         }
         if let Ok(chunk) = lasm_reggie::read(&bytes) {
-            lasm_reggie::assemble("listing", lasm_reggie::disassemble(&chunk)).unwrap();
+            lasm_reggie::assemble("listing", lasm_reggie::disassemble(&chunk), &Default::default()).unwrap();
             run(&chunk, round % 8 == 0);
             accepted += 1;
         }
@@ -51,7 +51,7 @@ fn damaged_dumps_do_no_harm() {
 #[test]
 fn scopes_that_cross_in_one_register_are_refused() {
     let text = ".local \"outer\" LD0\nconst_I 0\n.local \"inner\" LD0\nstr_vc\nret";
-    let mut dump = lasm_reggie::write(&lasm_reggie::assemble("scopes", text).unwrap());
+    let mut dump = lasm_reggie::write(&lasm_reggie::assemble("scopes", text, &Default::default()).unwrap());
     lasm_reggie::compile("=nested", &dump).unwrap();
     // After a variable's name come its type, its register, its start and its end.
     let end_of_outer = dump.windows(5).position(|bytes| bytes == b"outer").unwrap() + 5 + 3;
@@ -77,7 +77,7 @@ fn shuffled_assembly_does_no_harm() {
                 _ => lines[one] = "",
             }
         }
-        if let Ok(chunk) = lasm_reggie::assemble("shuffled", lines.join("\n")) {
+        if let Ok(chunk) = lasm_reggie::assemble("shuffled", lines.join("\n"), &Default::default()) {
             run(&chunk, round % 8 == 0);
             accepted += 1;
         }

@@ -33,9 +33,9 @@ fn lua_is_the_same_however_it_was_saved() {
 #[test]
 fn assembly_is_the_same_however_it_was_saved() {
     let clean = format!("; é\nconst_S \"é\"\nwrap_S\n{RETURN_AD}");
-    let expected = write(&assemble("x.rasm", &clean).unwrap());
+    let expected = write(&assemble("x.rasm", &clean, &Default::default()).unwrap());
     for saved in ways_of_saving(&clean) {
-        assert_eq!(write(&assemble("x.rasm", &saved).unwrap()), expected, "{saved:?}");
+        assert_eq!(write(&assemble("x.rasm", &saved, &Default::default()).unwrap()), expected, "{saved:?}");
     }
 }
 
@@ -54,7 +54,9 @@ fn a_code_page_is_kept_in_lua_strings_and_named_elsewhere() {
     assert_eq!(lua.call::<u8>(function, ()).unwrap(), 0xE9);
     let named = message(b"caf\xE9 = 1");
     assert!(named.starts_with("x.lua:1: '=' expected near '\u{FFFD}' (") && named.contains("code page"), "{named}");
-    assert!(assemble("x.rasm", b"const_S \"\xE9\"").unwrap_err().to_string().contains("code page"));
+    assert!(
+        assemble("x.rasm", b"const_S \"\xE9\"", &Default::default()).unwrap_err().to_string().contains("code page")
+    );
 }
 
 #[test]
@@ -86,7 +88,8 @@ fn word_processors_get_a_suggestion() {
 
 #[test]
 fn a_mnemonic_in_the_wrong_case_gets_a_suggestion() {
-    let listings: String = cases().iter().map(|(_, _, text)| disassemble(&assemble("case", text).unwrap())).collect();
+    let listings: String =
+        cases().iter().map(|(_, _, text)| disassemble(&assemble("case", text, &Default::default()).unwrap())).collect();
     let mut mnemonics: Vec<_> =
         listings.lines().map(str::trim).filter(|line| Opcode::from_name(line).is_some()).collect();
     mnemonics.extend(["lda_ExtRD3", "jmpN", "fn_end", ".vararg"]);

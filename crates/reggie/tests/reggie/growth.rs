@@ -8,7 +8,7 @@ use crate::support::{RETURN_AD, outcome};
 fn a_high_register_costs_no_code() {
     let functions: String =
         (0..100).map(|n| format!("fn_decl f{n}\nconst_N\nstr_LD4000\n{RETURN_AD}fn_end\n")).collect();
-    let chunk = assemble("wide", format!("{functions}const_N\n{RETURN_AD}")).unwrap();
+    let chunk = assemble("wide", format!("{functions}const_N\n{RETURN_AD}"), &Default::default()).unwrap();
     let mut lua = Lua::sandbox();
     let before = lua.memory_used();
     lua.load_chunk(&chunk).unwrap();
@@ -18,7 +18,12 @@ fn a_high_register_costs_no_code() {
 #[test]
 fn loading_meets_the_memory_limit() {
     let state = "const_N\nstr_LD0\nstr_LD1\nstr_LD2\nstr_LD3\n";
-    let chunk = assemble("wide", format!("{state}{}const_N\n{RETURN_AD}", "iter_call_LD0 4000\n".repeat(200))).unwrap();
+    let chunk = assemble(
+        "wide",
+        format!("{state}{}const_N\n{RETURN_AD}", "iter_call_LD0 4000\n".repeat(200)),
+        &Default::default(),
+    )
+    .unwrap();
     let mut lua = Lua::sandbox();
     lua.set_memory_limit(Some(1 << 20));
     assert_eq!(lua.load_chunk(&chunk).unwrap_err().kind(), ErrorKind::Memory);

@@ -23,7 +23,7 @@ pub(crate) fn cases() -> Vec<(String, String, String)> {
 
 /// What assembly returns, or else its diagnostics or its error.
 pub(crate) fn outcome(text: &str) -> String {
-    let chunk = match lasm_reggie::assemble("case", text) {
+    let chunk = match lasm_reggie::assemble("case", text, &Default::default()) {
         Ok(chunk) => chunk,
         Err(diagnostics) => return diagnostics.to_string(),
     };
