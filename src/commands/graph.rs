@@ -40,7 +40,7 @@ pub(crate) struct Arguments {
 enum Format {
     /// A picture, for a browser or a document
     Svg,
-    /// Text for Graphviz, of any size
+    /// Text for Graphviz, with any number of blocks
     Dot,
 }
 
@@ -84,7 +84,8 @@ impl Arguments {
             Theme::Dark => lasm_inspect::Theme::Dark,
         };
         lasm_inspect::to_svg(graphs, theme).map_err(|error| {
-            let help = "`--format dot` writes DOT, which has no limit; `--function NAME` picks other functions";
+            let help =
+                "`--format dot` writes DOT, which takes any number of blocks; `--function NAME` picks other functions";
             Diagnostic::error(error.to_string()).with_help(help).into()
         })
     }

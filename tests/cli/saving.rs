@@ -124,6 +124,13 @@ fn utf_32_is_named() {
 }
 
 #[test]
+fn colour_codes_are_named() {
+    for language in LANGUAGES {
+        language.call(format!("\x1B[2m{}", language.source)).fails(&["colour codes"]);
+    }
+}
+
+#[test]
 fn what_a_word_processor_puts_in_gets_a_suggestion() {
     for language in LANGUAGES {
         language.refuses(language.source.replace("\"thé\"", "“thé”"), &["typographic quote", "`\"`"]);

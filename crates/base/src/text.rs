@@ -58,6 +58,9 @@ pub fn decode_text(bytes: &[u8]) -> Result<Cow<'_, str>, Diagnostics> {
     };
     match decoded {
         None => refuse("the file starts as UTF-16 but is not valid UTF-16; save it as UTF-8".to_owned()),
+        Some(text) if text.starts_with("\x1B[") => {
+            refuse("the file has a terminal's colour codes; write it again without colour".to_owned())
+        }
         Some(text) if text.len() > MAX_SOURCE_BYTES => {
             refuse(format!("the text is longer than the limit of {MAX_SOURCE_BYTES} bytes"))
         }

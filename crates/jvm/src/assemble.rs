@@ -85,6 +85,7 @@ fn decode(source: &[u8]) -> Result<Cow<'_, str>, Diagnostics> {
         && source.len() <= MAX_SOURCE_BYTES
         && source.trim_ascii_end().contains(&b'\n')
         && let Ok(text) = str::from_utf8(&source[mark..])
+        && !text.starts_with('\x1B')
     {
         return Ok(text.into());
     }
