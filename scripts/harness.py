@@ -73,7 +73,6 @@ class Cost:
     """What one run of a program took."""
 
     cpu: float
-    wall: float
     peak_mib: float
 
 
@@ -86,13 +85,13 @@ def measure(commands: Sequence[Command], rounds: int = 5, cwd: Path | None = Non
     def once(command: Command) -> Cost:
         # GNU time reads the peak, since a child of this process would start with Python's own.
         with tempfile.NamedTemporaryFile("r") as report:
-            timed = capped(["time", "-q", "-f", "%e %M", "-o", report.name, *command], 600, 8192)
+            timed = capped(["time", "-q", "-f", "%M", "-o", report.name, *command], 600, 8192)
             process = subprocess.Popen(timed, stdin=subprocess.DEVNULL, stdout=subprocess.DEVNULL, cwd=cwd)
             _, ending, usage = os.wait4(process.pid, 0)
             if os.waitstatus_to_exitcode(ending) != status:
                 raise RuntimeError(f"{' '.join(map(str, command))} failed")
-            wall, peak_kib = report.read().split()
-        return Cost(usage.ru_utime + usage.ru_stime, float(wall), int(peak_kib) / 1024)
+            peak_kib = int(report.read())
+        return Cost(usage.ru_utime + usage.ru_stime, peak_kib / 1024)
 
     runs = [[once(command) for command in commands] for _ in range(rounds)]
     return [min(costs, key=lambda cost: cost.cpu) for costs in zip(*runs)]

@@ -18,7 +18,8 @@ fn instructions_do_what_the_table_says() {
 
 #[test]
 fn every_instruction_has_a_case() {
-    let listings: String = cases().iter().map(|(_, _, text)| disassemble(&assemble("case", text).unwrap())).collect();
+    let listings: String =
+        cases().iter().map(|(_, _, text)| disassemble(&assemble("case", text, &Default::default()).unwrap())).collect();
     assert_eq!(opcodes_missing_from(&listings), []);
 }
 
@@ -67,7 +68,7 @@ fn the_verifier_points_at_the_instruction() {
 fn any_lines_of_definition_come_back() {
     for lines in [".defined 5 1", ".defined 0 0"] {
         let text = format!("const_N\n{RETURN_AD}fn_decl f\n{lines}\nconst_N\n{RETURN_AD}fn_end");
-        let listing = disassemble(&assemble("case", &text).unwrap());
+        let listing = disassemble(&assemble("case", &text, &Default::default()).unwrap());
         assert!(listing.contains(lines), "{listing}");
     }
 }
