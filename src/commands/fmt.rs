@@ -2,7 +2,8 @@
 
 use std::path::PathBuf;
 
-use lasm_base::{Diagnostic, Diagnostics, Source, Span, decode_text};
+use lasm_base::internals::decode_text;
+use lasm_base::{Diagnostic, Diagnostics, Source, Span};
 
 use crate::batch::{Batch, Name};
 use crate::files::{Input, Kind};

@@ -122,7 +122,7 @@ impl Choice<'_> {
         let seen = self.seen.into_inner().unwrap_or_else(PoisonError::into_inner);
         for name in self.wanted.iter().filter(|&name| !seen.contains(name)) {
             let listed: Vec<_> = seen.iter().take(LISTED_NAMES).map(|name| format!("`{name:.80}`")).collect();
-            let help = match lasm_base::closest(name, seen.iter().map(String::as_str)) {
+            let help = match lasm_base::internals::closest(name, seen.iter().map(String::as_str)) {
                 Some(close) => format!("did you mean `{close}`?"),
                 None if seen.is_empty() => "nothing in the input has code".to_owned(),
                 None if seen.len() > LISTED_NAMES => format!("the names include {}", listed.join(", ")),

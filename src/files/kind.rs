@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use lasm_base::Encoding;
+use lasm_base::internals::Encoding;
 
 /// How much of a text is looked at to guess its language.
 const SAMPLE_BYTES: usize = 1 << 16;
@@ -78,7 +78,7 @@ impl Kind {
         if Encoding::detect(sample).0 == Encoding::Utf8 && sample.contains(&0) {
             return Self::LuauChunk;
         }
-        let text = lasm_base::decode_text(sample).unwrap_or_default();
+        let text = lasm_base::internals::decode_text(sample).unwrap_or_default();
         let mut lines = text.lines().map(str::trim).filter(|line| !line.is_empty());
         let is_lasm = |line: &str| line.starts_with("@![") || line.contains(';') && has_instruction(line);
         let guess = match lines.clone().find(|line| !line.starts_with(';')) {

@@ -1,7 +1,8 @@
 //! Diagnostics for people, with the source line under each.
 
 use annotate_snippets::{AnnotationKind, Group, Level, Origin, Renderer, Snippet};
-use lasm_base::{Diagnostic, InstructionPlace, Location, UNDECODABLE};
+use lasm_base::internals::UNDECODABLE;
+use lasm_base::{Diagnostic, InstructionPlace, Location};
 
 /// `diagnostic` with colour codes, which the stream that it is written to drops where they are not wanted.
 pub(super) fn render(input: Option<&str>, diagnostic: &Diagnostic) -> String {

@@ -2,10 +2,8 @@
 
 use std::fmt;
 
+use crate::limits::{MAX_DIAGNOSTICS, MAX_TEXT_BYTES};
 use crate::source::TextPlace;
-
-/// How many errors, and how many warnings, are kept for one input. The rest are only counted.
-pub const MAX_DIAGNOSTICS: usize = 1000;
 
 /// Whether a diagnostic stops the work.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -56,7 +54,6 @@ pub struct InstructionPlace {
 impl InstructionPlace {
     /// The place of the instruction that disassembles to `text`.
     pub fn new(offset: usize, function: String, function_index: usize, pc: usize, text: &str) -> Self {
-        const MAX_TEXT_BYTES: usize = 120;
         let (shown, rest) = text.split_at(text.floor_char_boundary(MAX_TEXT_BYTES));
         Self {
             offset,
@@ -154,7 +151,7 @@ pub struct Diagnostics {
 }
 
 impl Diagnostics {
-    /// Adds a diagnostic, or only counts it once [`MAX_DIAGNOSTICS`] of its severity are held.
+    /// Adds a diagnostic, or only counts it once 1,000 of its severity are held.
     pub fn push(&mut self, diagnostic: Diagnostic) {
         let has_room = self.has_room_for(diagnostic.severity);
         *(if diagnostic.is_error() { &mut self.errors } else { &mut self.warnings }) += 1;

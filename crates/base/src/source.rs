@@ -3,11 +3,7 @@
 use std::ops::Range;
 use std::sync::OnceLock;
 
-/// The largest source text that a [`Span`] can address with room to spare.
-pub const MAX_SOURCE_BYTES: usize = 1 << 31;
-
-/// How much of a long line is quoted on each side of a place, in bytes.
-const EXCERPT_MARGIN: usize = 200;
+use crate::limits::EXCERPT_MARGIN;
 
 /// A range of bytes in one source text.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -19,7 +15,7 @@ pub struct Span {
 }
 
 impl Span {
-    /// The span of `start..end`, in a text of at most [`MAX_SOURCE_BYTES`].
+    /// The span of `start..end`, in a text of at most 2 GiB.
     #[inline]
     pub fn new(start: usize, end: usize) -> Self {
         Self { start: start as u32, end: end as u32 }

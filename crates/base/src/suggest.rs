@@ -1,13 +1,12 @@
 //! Guesses at what was meant.
 
-/// Longer names get no suggestion, which keeps each comparison cheap.
-const MAX_NAME_BYTES: usize = 64;
+use crate::limits::MAX_NAME_BYTES;
 
 /// The candidate that `name` is most likely a slip for: the same but for case, or a few edits away.
 ///
 /// ```
-/// assert_eq!(lasm_base::closest("LAODN", ["LOADK", "LOADN"]), Some("LOADN"));
-/// assert_eq!(lasm_base::closest("banana", ["LOADK", "LOADN"]), None);
+/// assert_eq!(lasm_base::internals::closest("LAODN", ["LOADK", "LOADN"]), Some("LOADN"));
+/// assert_eq!(lasm_base::internals::closest("banana", ["LOADK", "LOADN"]), None);
 /// ```
 pub fn closest<'a>(name: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
     if name.len() > MAX_NAME_BYTES {

@@ -2,7 +2,8 @@
 
 use std::borrow::Cow;
 
-use crate::{Diagnostic, Diagnostics, MAX_SOURCE_BYTES};
+use crate::diagnostic::{Diagnostic, Diagnostics};
+use crate::limits::MAX_SOURCE_BYTES;
 
 /// Stands in decoded text for bytes that are not UTF-8. A lexer skips it in comments, and elsewhere reports
 /// [`UNDECODABLE_MESSAGE`]. Unicode reserves this code point for such private marks.
@@ -42,7 +43,7 @@ impl Encoding {
 /// Decodes UTF-8 or UTF-16, drops a byte order mark, and makes every line end LF. Clean UTF-8 is not copied.
 ///
 /// ```
-/// assert_eq!(lasm_base::decode_text(b"\xFF\xFEa\0\r\0\n\0").unwrap(), "a\n");
+/// assert_eq!(lasm_base::internals::decode_text(b"\xFF\xFEa\0\r\0\n\0").unwrap(), "a\n");
 /// ```
 pub fn decode_text(bytes: &[u8]) -> Result<Cow<'_, str>, Diagnostics> {
     let refuse = |message: String| Err(Diagnostic::error(message).into());

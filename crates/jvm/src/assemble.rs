@@ -4,7 +4,8 @@ use std::borrow::Cow;
 use std::collections::HashMap;
 use std::fmt;
 
-use lasm_base::{Diagnostics, Encoding, MAX_SOURCE_BYTES, Source, decode_text};
+use lasm_base::internals::{Encoding, MAX_SOURCE_BYTES, decode_text};
+use lasm_base::{Diagnostics, Source};
 
 use crate::frames::Framer;
 use crate::hierarchy::{ClassHeader, Hierarchy};

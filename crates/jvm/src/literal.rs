@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use lasm_base::{UNDECODABLE, UNDECODABLE_MESSAGE};
+use lasm_base::internals::{UNDECODABLE, UNDECODABLE_MESSAGE};
 
 use crate::mutf8;
 use crate::pool::Constant;

@@ -38,7 +38,7 @@ impl Fault {
 
     /// Offers the candidate that `word` is probably a slip for, if there is one.
     pub(crate) fn suggest<'a>(self, word: &str, candidates: impl IntoIterator<Item = &'a str>) -> Self {
-        match lasm_base::closest(word, candidates) {
+        match lasm_base::internals::closest(word, candidates) {
             Some(meant) => self.help(format!("did you mean `{meant}`?")),
             None => self,
         }

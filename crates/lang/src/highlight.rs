@@ -2,7 +2,8 @@
 
 use std::ops::Range;
 
-use lasm_base::{Highlight, MAX_SOURCE_BYTES};
+use lasm_base::Highlight;
+use lasm_base::internals::MAX_SOURCE_BYTES;
 
 use crate::conventions::FUNCTION_PREFIX;
 use crate::lex::{Keyword, Lexer, TokenKind, numbered};

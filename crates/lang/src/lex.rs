@@ -1,6 +1,7 @@
 //! Text to tokens. Every byte but white space is in a token, comments and mistakes included.
 
-use lasm_base::{Span, plain_spelling};
+use lasm_base::Span;
+use lasm_base::internals::plain_spelling;
 
 use crate::limits::MAX_NUMBERED_BYTES;
 

@@ -4,7 +4,8 @@ use std::borrow::Cow;
 use std::path::Path;
 
 use foldhash::HashSet;
-use lasm_base::{Diagnostic, Diagnostics, Span, decode_text};
+use lasm_base::internals::decode_text;
+use lasm_base::{Diagnostic, Diagnostics, Span};
 use typed_arena::Arena;
 
 use crate::attributes::Attr;

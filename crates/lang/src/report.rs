@@ -159,7 +159,7 @@ impl<'s> Report<'s> {
 
     /// The candidate that `name` is probably a slip for.
     pub(crate) fn closest<'c>(&self, name: &str, candidates: impl IntoIterator<Item = &'c str>) -> Option<&'c str> {
-        (self.errors < MAX_SUGGESTIONS).then(|| lasm_base::closest(name, candidates)).flatten()
+        (self.errors < MAX_SUGGESTIONS).then(|| lasm_base::internals::closest(name, candidates)).flatten()
     }
 
     pub(crate) fn enter_macro(&mut self, name: Span, caller: Expansion) -> Expansion {

@@ -5,7 +5,8 @@ use std::collections::{BTreeMap, HashMap};
 use std::path::{Component, Path, PathBuf};
 use std::sync::Arc;
 
-use lasm_base::{Span, decode_text};
+use lasm_base::Span;
+use lasm_base::internals::decode_text;
 use lasm_lang::internals::Analysis;
 use lasm_lang::{AssembleOptions, Files};
 use lsp_types::{Location, Range, TextDocumentPositionParams, Uri};

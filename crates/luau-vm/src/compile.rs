@@ -1,6 +1,7 @@
 //! Luau source to a chunk.
 
-use lasm_base::{Diagnostic, Diagnostics, Source, Span, UNDECODABLE, UNDECODABLE_MESSAGE, decode_text, plain_spelling};
+use lasm_base::internals::{UNDECODABLE, UNDECODABLE_MESSAGE, decode_text, plain_spelling};
+use lasm_base::{Diagnostic, Diagnostics, Source, Span};
 
 use crate::ffi::{self, Range};
 

@@ -22,7 +22,7 @@ mod run;
 
 pub use compile::{CompileOptions, compile};
 pub use host::{Frame, Host, Step, Value};
-pub use lasm_base::{Diagnostic, Diagnostics};
+pub use lasm_base::{Diagnostic, Diagnostics, InstructionPlace, Location, Note, Severity, Span, TextPlace};
 pub use run::{Cause, RunError, RunOptions, run};
 
 /// What the `lasm` program needs. It is no promise, and changes with any release.

@@ -1,6 +1,7 @@
 //! Saying what a file is when it is not a chunk that can be read.
 
-use lasm_base::{Encoding, ReadError};
+use lasm_base::ReadError;
+use lasm_base::internals::Encoding;
 
 use crate::limits::MAX_ERROR_CHARS;
 

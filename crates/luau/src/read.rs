@@ -2,7 +2,8 @@
 
 use std::mem;
 
-use lasm_base::{ByteReader, ReadError};
+use lasm_base::ReadError;
+use lasm_base::internals::ByteReader;
 
 use crate::constant::{Class, Constant, Import};
 use crate::identify::explain;

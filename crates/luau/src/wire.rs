@@ -1,6 +1,7 @@
 //! The encodings that have more than one spelling for a value.
 
-use lasm_base::{ByteReader, ReadError};
+use lasm_base::ReadError;
+use lasm_base::internals::ByteReader;
 
 /// A way of storing a value, seen as 64 bits.
 #[derive(Clone, Copy)]

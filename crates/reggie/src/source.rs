@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use lasm_base::{Encoding, UNDECODABLE_MESSAGE, decode_text, plain_spelling};
+use lasm_base::internals::{Encoding, UNDECODABLE_MESSAGE, decode_text, plain_spelling};
 
 use crate::compile::compile;
 use crate::dump;

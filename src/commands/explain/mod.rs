@@ -57,7 +57,7 @@ fn find(name: &str) -> Result<String, Box<Diagnostic>> {
         return Ok(texts.join("\n"));
     }
     let names = pages().map(|(name, _)| name).chain(instructions::pages().map(|page| page.name));
-    let help = match lasm_base::closest(name, names) {
+    let help = match lasm_base::internals::closest(name, names) {
         Some(close) => format!("did you mean `{close}`?"),
         None => "`lasm explain` lists the pages".to_owned(),
     };

@@ -170,7 +170,7 @@ impl<'a> Tracer<'a> {
         self.pause();
         let warning = |name: &String| {
             let warning = Diagnostic::warning(format!("there is no function `{name}` to trace"));
-            match lasm_base::closest(name, self.names.iter().map(String::as_str)) {
+            match lasm_base::internals::closest(name, self.names.iter().map(String::as_str)) {
                 Some(known) => warning.with_help(format!("did you mean `{known}`?")),
                 None => warning,
             }

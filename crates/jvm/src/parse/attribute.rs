@@ -75,7 +75,7 @@ impl<'a> Parser<'a> {
         if directives().any(|directive| directive == found) {
             return Err(Fault::new(self.token.at, format!("`{found}` is not allowed here")));
         }
-        let meant = lasm_base::closest(found, directives());
+        let meant = lasm_base::internals::closest(found, directives());
         let fault = Fault::new(self.token.at, format!("unknown directive `{}`", show(found.as_bytes())));
         let fault = fault.suggest(found, meant);
         let Some(kind) = KINDS.iter().find(|kind| Some(kind.words) == meant) else { return Err(fault) };

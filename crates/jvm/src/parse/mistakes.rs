@@ -1,6 +1,6 @@
 //! Saying what is wrong with a token, and what its writer probably meant.
 
-use lasm_base::{UNDECODABLE, UNDECODABLE_MESSAGE, plain_spelling};
+use lasm_base::internals::{UNDECODABLE, UNDECODABLE_MESSAGE, plain_spelling};
 
 use super::cursor::Parser;
 use crate::attributes::KINDS;

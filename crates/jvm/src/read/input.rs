@@ -1,6 +1,7 @@
 //! The numbers, references, labels and counted lists that a class file is made of.
 
-use lasm_base::{ByteReader, ReadError};
+use lasm_base::ReadError;
+use lasm_base::internals::ByteReader;
 
 use crate::model::{Label, NOWHERE};
 use crate::pool::Ref;

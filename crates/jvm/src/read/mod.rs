@@ -8,7 +8,8 @@ mod input;
 
 use attribute::{Reader, Scope};
 use input::{Input, Read, error};
-use lasm_base::{ByteReader, ReadError};
+use lasm_base::ReadError;
+use lasm_base::internals::ByteReader;
 
 use crate::limits::MAX_CLASS_BYTES;
 use crate::model::{Class, Header, MAGIC, Member, Version};

@@ -62,7 +62,7 @@ fn text_outside_a_class_is_one_mistake() {
 #[test]
 fn a_flood_of_mistakes_is_cut_off() {
     let errors = assemble(&code(&"what|".repeat(100_000))).unwrap_err();
-    assert_eq!(errors.len(), lasm_base::MAX_DIAGNOSTICS);
+    assert_eq!(errors.len(), lasm_base::internals::MAX_DIAGNOSTICS);
     assert!(errors.omitted() < 10);
 }
 

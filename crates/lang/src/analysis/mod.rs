@@ -1,7 +1,7 @@
 //! What an editor wants to know about a source, whether or not it assembles: what each name refers to, what may be
 //! typed at a place, and what things mean.
 //!
-//! Offsets count the bytes of a file's [decoded](lasm_base::decode_text) text. One that comes without a file is in the
+//! Offsets count the bytes of a file's decoded text. One that comes without a file is in the
 //! source itself.
 //!
 //! ```

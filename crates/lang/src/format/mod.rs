@@ -7,7 +7,8 @@ mod saving;
 mod spacing;
 mod writer;
 
-use lasm_base::{Diagnostics, Span, decode_text};
+use lasm_base::internals::decode_text;
+use lasm_base::{Diagnostics, Span};
 
 use crate::attributes::Attr;
 use crate::lex::TokenKind;

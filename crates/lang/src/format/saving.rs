@@ -1,6 +1,6 @@
 //! Giving formatted text the form in which its file was saved.
 
-use lasm_base::{Encoding, UNDECODABLE};
+use lasm_base::internals::{Encoding, UNDECODABLE};
 
 /// Encodes `text`, which differs only in white space from what `original` decodes to. All its lines get the line end
 /// of the original's first.

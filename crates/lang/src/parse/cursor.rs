@@ -1,6 +1,7 @@
 //! The parser's view of the tokens: comments skipped, stray characters reported, mistakes collected.
 
-use lasm_base::{MAX_DIAGNOSTICS, Span, UNDECODABLE, UNDECODABLE_MESSAGE, plain_spelling};
+use lasm_base::Span;
+use lasm_base::internals::{MAX_DIAGNOSTICS, UNDECODABLE, UNDECODABLE_MESSAGE, plain_spelling};
 
 use crate::lex::{Lexer, Token, TokenKind, typographic_quote};
 use crate::limits::MAX_QUOTED_TOKEN_BYTES;

@@ -1,6 +1,7 @@
 //! Expressions, by precedence climbing.
 
-use lasm_base::{Span, UNDECODABLE, UNDECODABLE_MESSAGE};
+use lasm_base::Span;
+use lasm_base::internals::{UNDECODABLE, UNDECODABLE_MESSAGE};
 
 use super::Parser;
 use super::literal::{self, Numeral};

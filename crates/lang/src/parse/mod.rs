@@ -6,7 +6,7 @@ mod literal;
 mod recent;
 mod statement;
 
-use lasm_base::closest;
+use lasm_base::internals::closest;
 
 use crate::attributes::Attr;
 use crate::conventions::{DECLARATION_KEYWORDS, mnemonic_like};

@@ -1,6 +1,7 @@
 //! Bytecode outside any VM.
 
-use lasm_base::{Diagnostics, decode_text};
+use lasm_base::Diagnostics;
+use lasm_base::internals::decode_text;
 
 use super::error::{Error, ErrorKind, Result};
 use crate::model::Module;

@@ -1,6 +1,7 @@
 //! Reading a module from bytes that may be anything. What comes out has yet to be verified.
 
-use lasm_base::{ByteReader, ReadError};
+use lasm_base::ReadError;
+use lasm_base::internals::ByteReader;
 
 use super::{MAGIC, VERSION};
 use crate::instructions::{Opcode, OperandKind, Type};

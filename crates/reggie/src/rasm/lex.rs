@@ -1,6 +1,7 @@
 //! Splitting a line of assembly into tokens.
 
-use lasm_base::{Span, UNDECODABLE, UNDECODABLE_MESSAGE, plain_spelling};
+use lasm_base::Span;
+use lasm_base::internals::{UNDECODABLE, UNDECODABLE_MESSAGE, plain_spelling};
 
 /// What is wrong with a line.
 #[derive(Debug)]
@@ -17,7 +18,10 @@ impl Mistake {
 
     /// Suggests the candidate that `word` is closest to, if any is close.
     pub(super) fn suggesting<'a>(self, word: &str, candidates: impl IntoIterator<Item = &'a str>) -> Self {
-        Self { help: lasm_base::closest(word, candidates).map(|meant| format!("did you mean `{meant}`?")), ..self }
+        Self {
+            help: lasm_base::internals::closest(word, candidates).map(|meant| format!("did you mean `{meant}`?")),
+            ..self
+        }
     }
 }
 
