@@ -7,7 +7,7 @@ use std::io::{self, BufWriter, Seek, Write};
 
 use flate2::write::DeflateEncoder;
 use flate2::{Compression, CrcWriter};
-use tempfile::SpooledTempFile;
+use tempfile::{SpooledData, SpooledTempFile};
 
 /// An entry, or the directory, moves from memory to a temporary file at this size.
 const SPOOL_BYTES: usize = 4 << 20;
@@ -65,14 +65,17 @@ impl<W: Write> ZipWriter<W> {
     }
 
     /// Adds an entry. Its `name` must fit 65,535 bytes.
-    pub(crate) fn add(&mut self, name: &str, mut packed: Packed) -> io::Result<()> {
-        let Packed { method, checksum, size, packed_size, .. } = packed;
+    pub(crate) fn add(&mut self, name: &str, packed: Packed) -> io::Result<()> {
+        let Packed { data, method, checksum, size, packed_size } = packed;
         let name_size = u16::try_from(name.len()).map_err(io::Error::other)?;
         let shared = record![UTF8_NAMES, method, TIMESTAMP, checksum, packed_size, size, name_size];
 
         let header = [b"PK\x03\x04", &record![VERSION][..], &shared, &record![0u16], name.as_bytes()].concat();
         self.writer.write_all(&header)?;
-        let copied = io::copy(&mut packed.data, &mut self.writer)?;
+        match data.into_inner() {
+            SpooledData::InMemory(bytes) => self.writer.write_all(bytes.get_ref())?,
+            SpooledData::OnDisk(mut file) => _ = io::copy(&mut file, &mut self.writer)?,
+        }
 
         let short_offset = saturate(self.offset);
         let (version, extra) = match short_offset {
@@ -83,7 +86,7 @@ impl<W: Write> ZipWriter<W> {
         for part in [b"PK\x01\x02", &record![version, version][..], &shared, &tail, name.as_bytes(), &extra] {
             self.directory.write_all(part)?;
         }
-        self.offset += header.len() as u64 + copied;
+        self.offset += header.len() as u64 + u64::from(packed_size);
         self.entries += 1;
         Ok(())
     }
