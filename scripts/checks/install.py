@@ -11,13 +11,14 @@ from pathlib import Path
 
 from scripts.harness import ROOT, Tally, run
 
+#: Kept from run to run, for the builds of other people's crates.
+TARGET = ROOT / "target/install"
 EMBEDDER = Path(__file__).with_name("embedder.rs")
 NEEDS_CPP = ["lasm-cli", "lasm-luau-vm"]
 
 
 def cargo(*words: str | Path, cwd: Path, **variables: str) -> str:
-    """Shares the checkout's builds of other people's crates."""
-    environment = {**os.environ, "CARGO_TARGET_DIR": str(ROOT / "target"), **variables}
+    environment = {**os.environ, "CARGO_TARGET_DIR": str(TARGET), **variables}
     command = ["cargo", "--quiet", *words]
     return subprocess.run(command, cwd=cwd, env=environment, stdout=subprocess.PIPE, text=True, check=True).stdout
 
@@ -35,7 +36,7 @@ def unpack_packages(repository: Path, folder: Path, tally: Tally) -> dict[str, P
     packages = {}
     for package in json.loads(cargo("metadata", "--no-deps", "--format-version=1", cwd=repository))["packages"]:
         name, stem = package["name"], "{name}-{version}".format(**package)
-        with tarfile.open(ROOT / "target/package" / f"{stem}.crate") as archive:
+        with tarfile.open(TARGET / "package" / f"{stem}.crate") as archive:
             archive.extractall(folder)
         packages[name] = folder / stem
         for field in ["description", "license", "readme", "keywords", "categories", "rust_version"]:
@@ -83,6 +84,9 @@ def main() -> None:
         scratch = Path(name)
         repository, from_git, from_packages = scratch / "repository", scratch / "from git", scratch / "from packages"
         make_repository(repository)
+        # Cargo takes what comes from git or a package for unchanged as long as its version is.
+        for profile in ("dev", "release"):
+            cargo("clean", "--workspace", "--profile", profile, cwd=repository)
         cargo("install", "--locked", "--git", repository.as_uri(), "lasm-cli", "--root", from_git, cwd=scratch)
         packages = unpack_packages(repository, scratch / "packages", tally)
         shutil.rmtree(repository)
