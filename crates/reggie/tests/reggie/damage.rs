@@ -12,9 +12,9 @@ const PROGRAM: &str = "
     local resume = coroutine.wrap(function(a) while a < 5 do a = coroutine.yield(sum(a, t.x())) + t.floor(1.5) end end)
     return resume(1), resume(2), text:upper(), pcall(sum, 'x')";
 
-/// `DAMAGE_ROUNDS` asks for a longer run.
+/// `ROUNDS=100` makes the run a hundred times as long.
 fn rounds() -> usize {
-    std::env::var("DAMAGE_ROUNDS").map_or(3000, |rounds| rounds.parse().unwrap())
+    3000 * std::env::var("ROUNDS").map_or(1, |factor| factor.parse().unwrap())
 }
 
 fn run(chunk: &Chunk, collect_always: bool) {
