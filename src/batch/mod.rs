@@ -57,7 +57,7 @@ pub(crate) struct Batch<'a> {
     compress: bool,
     resources: bool,
     makes: &'a [Kind],
-    protected: Vec<PathBuf>,
+    protected: &'a [PathBuf],
     survey: Option<&'a dyn Survey>,
     tag: Option<&'a str>,
 }
@@ -72,7 +72,7 @@ impl<'a> Batch<'a> {
             compress: false,
             resources: false,
             makes: &[],
-            protected: Vec::new(),
+            protected: &[],
             survey: None,
             tag: None,
         }
@@ -95,9 +95,8 @@ impl<'a> Batch<'a> {
     }
 
     /// Names further files that the command reads, and that no output may replace.
-    pub(crate) fn protecting(mut self, paths: impl IntoIterator<Item = PathBuf>) -> Self {
-        self.protected.extend(paths);
-        self
+    pub(crate) fn protecting(self, protected: &'a [PathBuf]) -> Self {
+        Self { protected, ..self }
     }
 
     pub(crate) fn run(

@@ -7,6 +7,7 @@ use lasm_base::{Diagnostic, Diagnostics};
 use super::name::{Name, Origin};
 use super::ordered::{Collect, Turn};
 use super::sink::Sink;
+use crate::files::FileId;
 use crate::report::Reporter;
 
 /// From this size on, an input's output is streamed in its turn instead of being made ahead in memory.
@@ -24,6 +25,8 @@ pub(super) struct Made {
     origin: Origin,
     files: Vec<(Name, Vec<u8>)>,
     diagnostics: Vec<Diagnostics>,
+    /// The files that were read besides the input.
+    sources: Vec<FileId>,
 }
 
 impl<'a, 'r> Outputs<'a, 'r> {
@@ -44,6 +47,11 @@ impl<'a, 'r> Outputs<'a, 'r> {
         }
     }
 
+    /// Names further files that the work has read, and that no output may replace.
+    pub(crate) fn protect(&mut self, sources: impl IntoIterator<Item = FileId>) {
+        self.made.sources.extend(sources);
+    }
+
     /// Gets rid of a model that the work is done with. If the program ends with this input, the system frees it faster.
     pub(crate) fn discard<T>(&self, model: T) {
         if self.turn.is_alone() {
@@ -59,7 +67,11 @@ impl<'a, 'r> Outputs<'a, 'r> {
     }
 
     pub(super) fn new(origin: Origin, turn: &'a dyn Turn<Collector<'r>>) -> Self {
-        Self { made: Made { origin, files: Vec::new(), diagnostics: Vec::new() }, turn, is_large: false }
+        Self {
+            made: Made { origin, files: Vec::new(), diagnostics: Vec::new(), sources: Vec::new() },
+            turn,
+            is_large: false,
+        }
     }
 
     pub(super) fn expect_size(&mut self, input_bytes: u64) {
@@ -102,6 +114,7 @@ impl<'r> Collector<'r> {
     }
 
     fn drain(&mut self, made: &mut Made) {
+        self.sink.protect(made.sources.drain(..));
         if self.reporter.denies_warnings() && !made.diagnostics.is_empty() {
             made.files.clear();
         }

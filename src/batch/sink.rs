@@ -60,6 +60,10 @@ impl Sink {
         }
     }
 
+    pub(super) fn protect(&mut self, inputs: impl Iterator<Item = FileId>) {
+        self.inputs.extend(inputs);
+    }
+
     pub(super) fn name(&self) -> String {
         if self.out == Path::new("-") { "standard output".to_owned() } else { self.out.display().to_string() }
     }
@@ -137,12 +141,18 @@ impl Sink {
         Ok(())
     }
 
-    /// Completes the stream or archive. If every input failed, the old one stays.
+    /// Completes the stream or archive. One that lacks the outputs of a failed input takes no old file's place.
     pub(super) fn finish(mut self, succeeded: bool) -> Result<(), Diagnostics> {
         if self.closed || !(self.has_output || succeeded) {
             return Ok(());
         }
         let name = self.name();
+        let output = self.stream.as_ref().or(self.archive.as_ref().map(ZipWriter::writer));
+        if !succeeded && output.is_some_and(Destination::is_file) && self.out.metadata().is_ok_and(|old| old.len() > 0)
+        {
+            let error = Diagnostic::error("this file is left as it was, since the new one would be incomplete");
+            return Err(error.with_help("remove it to get the outputs of the other inputs").into());
+        }
         let result = match (self.layout, self.stream.take()) {
             (Layout::Archive, _) => self.take_archive().and_then(ZipWriter::finish).and_then(Destination::commit),
             (_, Some(stream)) if self.replaces_input => stream.commit_durably(),
@@ -196,11 +206,11 @@ impl Sink {
     }
 
     fn add_entry(&mut self, path: &Path, content: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> io::Result<()> {
+        let name = path.to_str().ok_or_else(|| io::Error::other("a name in an archive must be UTF-8"))?;
+        let name = if cfg!(windows) { name.replace('\\', "/") } else { name.to_owned() };
         let archive = self.take_archive().inspect_err(|_| self.closed = true)?;
         let archive = self.archive.insert(archive);
         let packed = archive.pack(content)?;
-        let name = path.to_string_lossy();
-        let name = if cfg!(windows) { name.replace('\\', "/").into() } else { name };
         archive.add(&name, packed).inspect_err(|_| self.closed = true)
     }
 
@@ -234,14 +244,13 @@ impl Sink {
 
     /// Returns whether the `old` file is an input, which only its own new form may replace.
     fn check_replacement(&self, old: Option<FileId>, output: Option<(&Origin, &Name)>) -> io::Result<bool> {
-        if !old.as_ref().is_some_and(|old| self.inputs.contains(old)) {
-            return Ok(false);
-        }
+        let Some(old) = old else { return Ok(false) };
         let own_input = output.filter(|(origin, name)| name.rewrites_input && !origin.is_entry);
-        if own_input.and_then(|(origin, _)| FileId::of(origin.file.as_deref()?)) == old {
+        // Its identity is looked up anew, since it changes when the file is rewritten under another of its names.
+        if own_input.and_then(|(origin, _)| FileId::of(origin.file.as_deref()?)).as_ref() == Some(&old) {
             return Ok(true);
         }
-        Err(io::Error::other("it is an input"))
+        if self.inputs.contains(&old) { Err(io::Error::other("it is an input")) } else { Ok(false) }
     }
 
     /// Creates `root` and the folders on the way to `path` in it. None may be a link that leads outside `root`.

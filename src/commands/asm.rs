@@ -29,14 +29,14 @@ impl Arguments {
         reporter.deny_warnings(self.checks.deny_warnings);
         let Some(jvm) = self.jvm.assembler(false, reporter) else { return };
         let Some(lasm) = self.lasm.assembler(self.checks, &CompileOptions::default(), reporter) else { return };
-        let batch = self.paths.batch(&[Kind::Lasm, Kind::JvmAssembly]).protecting(self.lasm.linked_paths());
+        let batch = self.paths.batch(&[Kind::Lasm, Kind::JvmAssembly]).protecting(jvm.class_path());
         batch.with_resources(&[Kind::LuauChunk, Kind::Class]).with_survey(jvm.survey()).run(
             reporter,
             |input, outputs| {
                 if input.kind == Kind::JvmAssembly {
                     return jvm.assemble(input, outputs);
                 }
-                let assembly = lasm.assemble(input)?;
+                let assembly = lasm.assemble_for(input, outputs)?;
                 outputs.report(assembly.warnings);
                 outputs.write(Name::of(Kind::LuauChunk), assembly.bytes);
                 outputs.discard(assembly.chunk);

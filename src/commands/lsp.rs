@@ -14,8 +14,9 @@ pub(crate) struct Arguments {
 
 impl Arguments {
     pub(crate) fn run(self, reporter: &Reporter) {
-        if let Err(error) = lasm_lsp::serve(io::stdin().lock(), io::stdout(), &Disk) {
-            reporter.error("<stdin>", error.to_string());
+        match lasm_lsp::serve(io::stdin().lock(), io::stdout(), &Disk) {
+            Err(error) if error.kind() != io::ErrorKind::BrokenPipe => reporter.error("<stdin>", error.to_string()),
+            _ => {}
         }
     }
 }

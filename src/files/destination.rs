@@ -2,6 +2,8 @@
 
 use std::fs::{self, File, Metadata};
 use std::io::{self, BufWriter, Write};
+#[cfg(unix)]
+use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 
 use super::draft::Draft;
@@ -42,6 +44,9 @@ impl Destination {
     pub(crate) fn replace(path: PathBuf, old: Option<&Metadata>) -> io::Result<Self> {
         let draft = Draft::new(path)?;
         if let Some(old) = old.filter(|old| old.is_file()) {
+            // Only root may give a file away, and only then is there another owner to keep.
+            #[cfg(unix)]
+            let _ = std::os::unix::fs::fchown(&draft.file, Some(old.uid()), Some(old.gid()));
             draft.file.set_permissions(old.permissions())?;
         }
         Ok(Self::new(Target::File(draft)))

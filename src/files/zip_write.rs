@@ -48,6 +48,10 @@ impl<W: Write> ZipWriter<W> {
         Self { writer, compress, offset: 0, entries: 0, directory: BufWriter::new(SpooledTempFile::new(SPOOL_BYTES)) }
     }
 
+    pub(crate) fn writer(&self) -> &W {
+        &self.writer
+    }
+
     /// Takes in what `content` writes. A failure here leaves the archive sound.
     pub(crate) fn pack(&self, content: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> io::Result<Packed> {
         let mut data = SpooledTempFile::new(SPOOL_BYTES);

@@ -1,5 +1,6 @@
 //! What the commands that take LASM source share: its settings, linked files and includes.
 
+use std::cell::RefCell;
 use std::path::{Path, PathBuf};
 
 use lasm_base::Diagnostics;
@@ -9,7 +10,8 @@ use lasm_luau_vm::CompileOptions;
 
 use super::luau;
 use super::verification::Checks;
-use crate::files::{Input, Kind, read_file, reason};
+use crate::batch::Outputs;
+use crate::files::{FileId, Input, Kind, read_file, reason};
 use crate::report::Reporter;
 
 /// The settings of the assembler.
@@ -47,11 +49,6 @@ fn parse_link(text: &str) -> Result<LinkArgument, &'static str> {
 }
 
 impl AssemblerArguments {
-    /// The files that are read besides the inputs.
-    pub(crate) fn linked_paths(&self) -> impl Iterator<Item = PathBuf> {
-        self.links.iter().map(|link| link.path.clone())
-    }
-
     /// Reads the linked files. Any that fail are reported, and then there is no assembler.
     pub(crate) fn assembler(
         &self,
@@ -73,6 +70,7 @@ impl AssemblerArguments {
         };
         assembler.settings.target_version = self.target_version;
         assembler.settings.defines = self.defines.iter().map(define).collect();
+        assembler.linked_files = self.links.iter().filter_map(|link| FileId::of(&link.path)).collect();
         (links.len() == self.links.len()).then_some(Assembler { links, ..assembler })
     }
 }
@@ -80,6 +78,7 @@ impl AssemblerArguments {
 pub(crate) struct Assembler {
     settings: Settings,
     links: Vec<Linked>,
+    linked_files: Vec<FileId>,
 }
 
 #[derive(Default)]
@@ -97,21 +96,29 @@ enum Linked {
 impl Assembler {
     /// An assembler with nothing defined or linked.
     pub(crate) fn plain(checks: Checks) -> Self {
-        Self { settings: Settings { checks, ..Settings::default() }, links: Vec::new() }
+        Self { settings: Settings { checks, ..Settings::default() }, links: Vec::new(), linked_files: Vec::new() }
     }
 
     pub(crate) fn assemble(&self, input: &Input) -> Result<Assembly, Diagnostics> {
-        lasm_lang::assemble(&input.name, &input.bytes, &self.options())
+        lasm_lang::assemble(&input.name, &input.bytes, &self.options(&Disk))
     }
 
-    pub(crate) fn options(&self) -> AssembleOptions<'_> {
+    /// Assembles, and sees to it that none of the `outputs` replaces a file that is linked or included.
+    pub(crate) fn assemble_for(&self, input: &Input, outputs: &mut Outputs) -> Result<Assembly, Diagnostics> {
+        let included = Included::default();
+        let assembly = lasm_lang::assemble(&input.name, &input.bytes, &self.options(&included));
+        outputs.protect(included.0.take().into_iter().chain(self.linked_files.iter().cloned()));
+        assembly
+    }
+
+    fn options<'a>(&'a self, files: &'a dyn Files) -> AssembleOptions<'a> {
         let mut options = AssembleOptions::default();
         options.target_version = self.settings.target_version;
         options.verify = !self.settings.checks.no_verify;
         options.deny_warnings = self.settings.checks.deny_warnings;
         options.defines = self.settings.defines.clone();
         options.links = self.links.iter().map(Linked::borrowed).collect();
-        options.files = Some(&Disk);
+        options.files = Some(files);
         options
     }
 
@@ -147,11 +154,28 @@ impl Files for Disk {
         // A source that names a device or a pipe would otherwise wait on it for ever.
         match Path::new(path).metadata() {
             Ok(metadata) if !metadata.is_file() => Err("it is not a regular file".to_owned()),
+            // Paths reach the assembler as text.
+            Err(_) if path.contains(char::REPLACEMENT_CHARACTER) => Err("its path is not UTF-8".to_owned()),
             _ => read_file(Path::new(path)).map_err(|error| reason(&error)),
         }
     }
 
     fn identity(&self, path: &str) -> String {
         Path::new(path).canonicalize().map_or_else(|_| path.to_owned(), |real| real.to_string_lossy().into_owned())
+    }
+}
+
+/// The file system, and the files that have been read from it.
+#[derive(Default)]
+struct Included(RefCell<Vec<FileId>>);
+
+impl Files for Included {
+    fn read(&self, path: &str) -> Result<Vec<u8>, String> {
+        self.0.borrow_mut().extend(FileId::of(Path::new(path)));
+        Disk.read(path)
+    }
+
+    fn identity(&self, path: &str) -> String {
+        Disk.identity(path)
     }
 }

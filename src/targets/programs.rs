@@ -59,7 +59,7 @@ impl Loader {
                 let classes = self.jvm.classes_of(input, outputs)?;
                 Program::Classes(classes.iter().map(|class| outline(&class.bytes)).collect::<Result<_, _>>()?)
             }
-            Kind::Lasm => Program::Chunk(self.lasm.assemble(input)?.chunk),
+            Kind::Lasm => Program::Chunk(self.lasm.assemble_for(input, outputs)?.chunk),
             Kind::LuauSource => Program::Chunk(lasm_luau::read(&luau::compile(input, &self.compiler)?)?),
             _ => Program::Chunk(lasm_luau::read(&input.bytes)?),
         })

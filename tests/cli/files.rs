@@ -109,6 +109,33 @@ fn an_input_is_replaced_only_by_its_own_new_form_and_on_request() {
 }
 
 #[test]
+fn no_output_replaces_a_file_that_is_included_linked_or_on_the_class_path() {
+    let main = "@![include('x.inc')] function main() LOADN R0, X; RETURN R0, 1; end";
+    let scratch = Scratch::with(&[("a.lasm", main), ("x.inc", "let X = 1;"), ("l.lasm", "let Y = 2;")]);
+    for line in ["asm a.lasm -o x.inc", "graph a.lasm -o x.inc", "graph a.lasm --link l.lasm -o l.lasm"] {
+        scratch.lasm(line).fails(&["it is an input"]);
+    }
+    assert_eq!([scratch.read("x.inc"), scratch.read("l.lasm")], [b"let X = 1;", b"let Y = 2;"]);
+
+    scratch.pipe("asm - -o lib.jar", ".class A\n.super B\n").quiet();
+    let library = scratch.read("lib.jar");
+    scratch.pipe("asm - --classpath lib.jar -o lib.jar", ".class C\n.super A\n").fails(&["it is an input"]);
+    assert_eq!(scratch.read("lib.jar"), library);
+}
+
+#[test]
+fn an_archive_or_a_joined_file_that_lacks_an_input_replaces_no_old_one() {
+    let scratch = Scratch::with(&[("in/a.luau", GOOD), ("in/b.luau", BAD)]);
+    for out in ["all.zip", "all.lasm"] {
+        scratch.lasm(&format!("dis in -o {out}")).fails(&["b.luau:1:7"]);
+        assert!(scratch.read(out).windows(4).any(|window| window == b"good"));
+        scratch.write(out, "old");
+        scratch.lasm(&format!("dis in -o {out}")).fails(&["b.luau:1:7", "left as it was"]);
+        assert_eq!(scratch.read(out), b"old");
+    }
+}
+
+#[test]
 fn a_file_of_the_wrong_kind_is_named() {
     let scratch = Scratch::with(&[("a.luau", GOOD)]);
     scratch.lasm("strip a.luau").fails(&["this is Luau source, but the command takes a Luau chunk"]);
@@ -246,6 +273,23 @@ mod unix {
         symlink("other/kept", scratch.path("named.luauc")).unwrap();
         scratch.lasm("compile in/a.luau -o named.luauc").quiet();
         assert_eq!(scratch.read("other/kept"), scratch.read("out/a.luauc"));
+    }
+
+    #[test]
+    fn rewriting_a_file_under_two_names_keeps_the_link() {
+        let scratch = Scratch::with(&[("a.luau", GOOD)]);
+        scratch.shell("lasm compile a.luau -o in/a.luauc; ln -s a.luauc in/b.luauc; lasm strip in -o in").quiet();
+        assert!(scratch.path("in/b.luauc").is_symlink());
+    }
+
+    #[test]
+    #[cfg(target_os = "linux")]
+    fn a_path_that_is_not_utf_8_is_named_where_it_cannot_serve() {
+        let main = "@![include('x.inc')] function main() RETURN R0, 0; end";
+        let scratch = Scratch::with(&[("in/new/a.lasm", main), ("in/new/x.inc", ""), ("in/new/b.luau", GOOD)]);
+        scratch.shell(r"mv in/new $(printf 'in/caf\351'); lasm compile in -o out").quiet();
+        scratch.lasm("asm in").fails(&["x.inc", "its path is not UTF-8"]);
+        scratch.lasm("compile in -o a.zip").fails(&["must be UTF-8"]);
     }
 
     #[test]

@@ -92,7 +92,9 @@ fn every_command_in_the_running_text_works() {
     let scratch = Scratch::with(&[("a.lasm", &lasm), ("x.rasm", &rasm), ("script.lua", "print(1)")]);
     scratch.write("examples/jvm/Hello.j", project_text("examples/jvm/Hello.j"));
     scratch.write(".config/elvish/rc.elv", "");
-    scratch.shell("lasm asm a.lasm && lasm asm examples/jvm/Hello.j -o .").quiet();
+    let sources = "cp x.rasm a.rasm; cp script.lua a.lua; cp examples/jvm/Hello.j a.j";
+    let binaries = "lasm asm a.lasm a.j; cp a.luauc b.luauc; lasm asm a.j -o a.jar; cp a.jar b.jar";
+    scratch.shell(&format!("{sources}; {binaries}")).quiet();
 
     let mut commands = std::collections::BTreeSet::new();
     for (_, text) in pages() {
@@ -102,7 +104,8 @@ fn every_command_in_the_running_text_works() {
     }
     assert!(commands.len() > 40, "{commands:?}");
     for command in commands {
-        let done = scratch.shell(&format!("PROFILE=profile; {command}"));
+        // Each gets the files afresh.
+        let done = scratch.shell(&format!("cd $(mktemp -d .run.XXXXXX); cp -R ../* .; PROFILE=profile; {command}"));
         assert_eq!((done.status, done.stderr.as_str()), (0, ""), "{command}");
     }
 }

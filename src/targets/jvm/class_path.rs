@@ -18,6 +18,8 @@ const RELEASES: &str = "META-INF/versions/";
 pub(super) struct ClassPath {
     /// The classes of the inputs. A name has several in a multi-release jar.
     inputs: RwLock<HashMap<String, Vec<InputClass>>>,
+    /// Where each of the libraries is.
+    pub(super) paths: Vec<PathBuf>,
     libraries: Vec<Library>,
     jdk: LazyLock<Vec<Library>>,
     /// What the libraries and the JDK have been asked.
@@ -43,13 +45,19 @@ enum Library {
 impl ClassPath {
     /// Opens each entry of `lists`, and reports those that cannot be.
     pub(super) fn open(lists: &[OsString], reporter: &Reporter) -> Option<Self> {
-        let paths = lists.iter().flat_map(env::split_paths).flat_map(expand_wildcard);
-        let opened = paths.map(|path| {
+        let paths: Vec<_> = lists.iter().flat_map(env::split_paths).flat_map(expand_wildcard).collect();
+        let opened = paths.iter().map(|path| {
             let failed = |error: io::Error| format!("cannot read this entry of the class path: {}", reason(&error));
-            Library::open(&path).map_err(|error| reporter.error(&Input::name_of(&path), failed(error))).ok()
+            Library::open(path).map_err(|error| reporter.error(&Input::name_of(path), failed(error))).ok()
         });
         let libraries = opened.collect::<Vec<_>>().into_iter().collect::<Option<_>>()?;
-        Some(Self { libraries, jdk: LazyLock::new(open_jdk), inputs: RwLock::default(), answers: Mutex::default() })
+        Some(Self {
+            paths,
+            libraries,
+            jdk: LazyLock::new(open_jdk),
+            inputs: RwLock::default(),
+            answers: Mutex::default(),
+        })
     }
 
     /// The hierarchy for the classes of `input`, whose release decides between the versions of other inputs.

@@ -4,6 +4,7 @@ mod class_path;
 mod jdk;
 
 use std::ffi::OsString;
+use std::path::PathBuf;
 
 use lasm_base::Diagnostics;
 use lasm_jvm::{AssembleOptions, ClassFile, DisassembleOptions};
@@ -43,6 +44,10 @@ impl Assembler {
     /// What must see the inputs first, if one may need the classes of the others.
     pub(crate) fn survey(&self) -> Option<&dyn Survey> {
         (self.frames || self.verifies).then_some(&self.classes)
+    }
+
+    pub(crate) fn class_path(&self) -> &[PathBuf] {
+        &self.classes.paths
     }
 
     pub(crate) fn assemble(&self, input: &Input, outputs: &mut Outputs) -> Result<(), Diagnostics> {
