@@ -130,6 +130,7 @@ def check_verifier(tally: Tally, scratch: Path) -> None:
     tally.check(refused == refused_by_jvm, f"`check` and the JVM disagree on {sorted(refused ^ refused_by_jvm)}")
     tally.check(MUTANTS / 2 < len(refused) < MUTANTS, "some mutants are sound, and most are not")
 
+    jar.unlink()
     run([LASM, "asm", "--frames", "-o", jar, texts])
     framed = dict(line.split() for line in verdicts(scratch, [jar]))
     wrong = [name for name, verdict in framed.items() if verdict != "ok"]
