@@ -36,7 +36,7 @@ def commands(source: Path, scratch: Path) -> dict[str, Command]:
 
 def main(scratch: Path) -> list[Goal]:
     named = commands(PEERS / "big.luau", scratch)
-    costs = dict(zip(named, measure(list(named.values()))))
+    costs = dict(zip(named, measure(list(named.values()), rounds=10)))
     goals = []
     print("| Command | CPU, peak | Compared with | CPU, peak | Times as fast |\n|---|---|---|---|---|")
     for ours, theirs, speed, memory in COMPARISONS:
