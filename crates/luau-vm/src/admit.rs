@@ -5,11 +5,11 @@ use std::error::Error;
 use lasm_luau::Version;
 
 /// The oldest version that the VM loads.
-const OLDEST_VERSION: Version = Version::V3;
+pub const OLDEST_VERSION: Version = Version::V3;
 
 /// The bytes to load in place of a chunk, or why it could crash the VM.
-pub(crate) fn admit(bytes: Vec<u8>) -> Result<Vec<u8>, String> {
-    verified(&bytes).map_err(|error| error.to_string())
+pub(crate) fn admit(bytes: &[u8]) -> Result<Vec<u8>, String> {
+    verified(bytes).map_err(|error| error.to_string())
 }
 
 fn verified(bytes: &[u8]) -> Result<Vec<u8>, Box<dyn Error>> {

@@ -5,6 +5,7 @@ use std::marker::PhantomData;
 use std::sync::Once;
 use std::sync::atomic::AtomicBool;
 
+use crate::admit::admit;
 use crate::host::{Frame, Host, Step, Value};
 
 unsafe extern "C" {
@@ -191,11 +192,8 @@ struct Execution<'a> {
     frame: extern "C" fn(&mut Session, Option<&RawFrame>),
 }
 
-/// Gives what the VM is to load for a module's chunk, or why it must not.
-type Admit = fn(Vec<u8>) -> Result<Vec<u8>, String>;
-
 pub(crate) struct Settings<'a> {
-    pub(crate) admit: Admit,
+    pub(crate) verify: bool,
     pub(crate) arguments: &'a [Vec<u8>],
     pub(crate) max_memory: usize,
     pub(crate) sandbox: bool,
@@ -213,7 +211,7 @@ pub(crate) struct Ending {
 
 struct Session<'a> {
     host: &'a mut dyn Host,
-    admit: Admit,
+    verify: bool,
     reply: Vec<u8>,
     message: Option<String>,
     traceback: Vec<Option<Frame>>,
@@ -237,7 +235,8 @@ pub(crate) fn run(name: &str, chunk: &[u8], settings: &Settings, host: &mut dyn 
         session.answer(name.map(String::into_bytes), reply)
     }
     extern "C" fn load<'s>(session: &'s mut Session, name: &Bytes, reply: &mut Bytes<'s>) -> bool {
-        let chunk = session.host.load_module(&name.text()).and_then(session.admit);
+        let chunk = session.host.load_module(&name.text());
+        let chunk = if session.verify { chunk.and_then(|chunk| admit(&chunk)) } else { chunk };
         session.answer(chunk, reply)
     }
     extern "C" fn file_of<'s>(session: &'s mut Session, name: &Bytes, proto: u32, reply: &mut Bytes<'s>) -> bool {
@@ -265,7 +264,8 @@ pub(crate) fn run(name: &str, chunk: &[u8], settings: &Settings, host: &mut dyn 
         session.traceback.push(frame.map(RawFrame::resolve));
     }
 
-    let mut session = Session { host, admit: settings.admit, reply: Vec::new(), message: None, traceback: Vec::new() };
+    let mut session =
+        Session { host, verify: settings.verify, reply: Vec::new(), message: None, traceback: Vec::new() };
     let arguments: Vec<_> = settings.arguments.iter().map(Bytes::new).collect();
     let execution = Execution {
         name: Bytes::new(name),

@@ -28,5 +28,6 @@ pub use run::{Cause, RunError, RunOptions, run};
 /// What the `lasm` program needs. It is no promise, and changes with any release.
 #[doc(hidden)]
 pub mod internals {
+    pub use crate::admit::OLDEST_VERSION;
     pub use crate::ffi::exit_on_crash;
 }

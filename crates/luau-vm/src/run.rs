@@ -78,10 +78,9 @@ pub struct RunError {
 /// Runs `chunk`, which errors will call `name`, in a new VM.
 pub fn run(name: &str, chunk: &[u8], options: &RunOptions, host: &mut dyn Host) -> Result<(), RunError> {
     let refused = |message| RunError { cause: Cause::NotLoaded, message, traceback: Vec::new() };
-    let admit = if options.verify { admit } else { |chunk| Ok(chunk) };
-    let chunk = admit(chunk.to_vec()).map_err(refused)?;
+    let admitted = options.verify.then(|| admit(chunk)).transpose().map_err(refused)?;
     let settings = ffi::Settings {
-        admit,
+        verify: options.verify,
         arguments: &options.arguments,
         max_memory: options.max_memory.unwrap_or(usize::MAX),
         sandbox: options.sandbox,
@@ -90,7 +89,7 @@ pub fn run(name: &str, chunk: &[u8], options: &RunOptions, host: &mut dyn Host) 
         trace: options.trace,
         stop: options.stop.as_deref(),
     };
-    let ending = ffi::run(name, &chunk, &settings, host);
+    let ending = ffi::run(name, admitted.as_deref().unwrap_or(chunk), &settings, host);
     let (cause, fallback) = match ending.outcome {
         Outcome::Finished => return Ok(()),
         Outcome::Failed => (Cause::Error, "the program raised an error that cannot be shown"),

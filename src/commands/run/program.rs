@@ -1,8 +1,9 @@
 //! From a file of any kind to bytes that the embedded VM can be trusted with.
 
 use lasm_base::{Diagnostic, Diagnostics};
-use lasm_luau::{Chunk, Version};
+use lasm_luau::Chunk;
 use lasm_luau_vm::CompileOptions;
+use lasm_luau_vm::internals::OLDEST_VERSION;
 
 use crate::files::{Input, Kind};
 use crate::report::Reporter;
@@ -12,9 +13,6 @@ use crate::targets::verification::Checks;
 
 /// What can be run or required.
 pub(super) const KINDS: &[Kind] = &[Kind::LuauSource, Kind::Lasm, Kind::LuauChunk];
-
-/// The oldest version that the embedded VM loads.
-const OLDEST_VERSION: Version = Version::V3;
 
 /// The main file or a module, ready to be loaded.
 pub(super) struct Program {
