@@ -29,5 +29,7 @@ pub mod internals {
     pub use crate::bytes::ByteReader;
     pub use crate::limits::{MAX_DIAGNOSTICS, MAX_SOURCE_BYTES};
     pub use crate::suggest::{closest, plain_spelling};
-    pub use crate::text::{Encoding, UNDECODABLE, UNDECODABLE_MESSAGE, decode_text};
+    pub use crate::text::{
+        Encoding, UNDECODABLE, UNDECODABLE_MESSAGE, decode_characters, decode_text, unify_line_ends,
+    };
 }

@@ -46,6 +46,11 @@ impl Encoding {
 /// assert_eq!(lasm_base::internals::decode_text(b"\xFF\xFEa\0\r\0\n\0").unwrap(), "a\n");
 /// ```
 pub fn decode_text(bytes: &[u8]) -> Result<Cow<'_, str>, Diagnostics> {
+    decode_characters(bytes).map(unify_line_ends)
+}
+
+/// As [`decode_text`], but line ends stay as they are. The text is borrowed if it was valid UTF-8.
+pub fn decode_characters(bytes: &[u8]) -> Result<Cow<'_, str>, Diagnostics> {
     let refuse = |message: String| Err(Diagnostic::error(message).into());
     if bytes.starts_with(&[0xFF, 0xFE, 0, 0]) || bytes.starts_with(&[0, 0, 0xFE, 0xFF]) {
         return refuse("the file is in UTF-32; save it as UTF-8".to_owned());
@@ -65,10 +70,15 @@ pub fn decode_text(bytes: &[u8]) -> Result<Cow<'_, str>, Diagnostics> {
         Some(text) if text.len() > MAX_SOURCE_BYTES => {
             refuse(format!("the text is longer than the limit of {MAX_SOURCE_BYTES} bytes"))
         }
-        Some(text) if memchr::memchr(b'\r', text.as_bytes()).is_some() => {
-            Ok(Cow::Owned(text.replace("\r\n", "\n").replace('\r', "\n")))
-        }
         Some(text) => Ok(text),
+    }
+}
+
+/// Makes every CRLF and CR an LF.
+pub fn unify_line_ends(text: Cow<'_, str>) -> Cow<'_, str> {
+    match memchr::memchr(b'\r', text.as_bytes()) {
+        Some(_) => Cow::Owned(text.replace("\r\n", "\n").replace('\r', "\n")),
+        None => text,
     }
 }
 

@@ -4,7 +4,7 @@ use std::borrow::Cow;
 use std::collections::HashMap;
 use std::fmt;
 
-use lasm_base::internals::{Encoding, MAX_SOURCE_BYTES, decode_text};
+use lasm_base::internals::{decode_characters, unify_line_ends};
 use lasm_base::{Diagnostics, Source};
 
 use crate::frames::Framer;
@@ -82,15 +82,10 @@ pub fn declared_classes(source: impl AsRef<[u8]>) -> Vec<ClassHeader> {
 /// In UTF-8 whose lines end in LF or CRLF, a lone CR ends no line, since Krakatau takes one in a string or a comment.
 /// Such text is not copied either, and one file can hold a whole jar.
 fn decode(source: &[u8]) -> Result<Cow<'_, str>, Diagnostics> {
-    if let (Encoding::Utf8, mark) = Encoding::detect(source)
-        && source.len() <= MAX_SOURCE_BYTES
-        && source.trim_ascii_end().contains(&b'\n')
-        && let Ok(text) = str::from_utf8(&source[mark..])
-        && !text.starts_with('\x1B')
-    {
-        return Ok(text.into());
-    }
-    decode_text(source)
+    Ok(match decode_characters(source)? {
+        Cow::Borrowed(text) if text.trim_ascii_end().contains('\n') => text.into(),
+        text => unify_line_ends(text),
+    })
 }
 
 fn assemble_text(source: &Source<'_>, options: &AssembleOptions<'_>) -> Result<Assembly, Diagnostics> {
