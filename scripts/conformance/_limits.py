@@ -27,6 +27,16 @@ class Excess:
     status: int = 1
 
 
+def sparse(size: int) -> Callable[[Path], None]:
+    """Makes a file of `size` zeros that takes no room."""
+
+    def make(path: Path) -> None:
+        with path.open("wb") as file:
+            file.truncate(size)
+
+    return make
+
+
 def check_refusals(excesses: Iterable[Excess], tally: Tally, scratch: Path) -> None:
     for excess in excesses:
         path = scratch / excess.name

@@ -3,16 +3,11 @@
 import zipfile
 from pathlib import Path
 
-from scripts.conformance._limits import Excess, check_refusals
+from scripts.conformance._limits import Excess, check_refusals, sparse
 from scripts.harness import LASM, Tally
 
 PEER_PARTS: list[str] = []
 MIB = 1 << 20
-
-
-def sparse(path: Path) -> None:
-    with path.open("wb") as file:
-        file.truncate(2048 * MIB + 1)
 
 
 def archive(path: Path, entries: int, mib: int) -> None:
@@ -23,8 +18,9 @@ def archive(path: Path, entries: int, mib: int) -> None:
 
 def main(tally: Tally, scratch: Path) -> None:
     extensions = ["lasm", "luau", "luauc", "j", "class", "rasm"]
+    huge = sparse(2048 * MIB + 1)
     excesses = [
-        *(Excess(f"huge.{extension}", sparse, [LASM, "check"], "limit of 2 GiB") for extension in extensions),
+        *(Excess(f"huge.{extension}", huge, [LASM, "check"], "limit of 2 GiB") for extension in extensions),
         Excess("endless", lambda path: path.symlink_to("/dev/zero"), [LASM, "check"], "cannot read the file"),
         Excess("entry.zip", lambda path: archive(path, 1, 65), [LASM, "asm"], "64 MiB for one entry"),
         Excess("all.zip", lambda path: archive(path, 12, 60), [LASM, "asm"], "100 times its size"),

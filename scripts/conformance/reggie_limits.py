@@ -5,7 +5,7 @@ Instructions in a function have no case, since that many do not fit under the me
 
 from pathlib import Path
 
-from scripts.conformance._limits import Excess, check_refusals
+from scripts.conformance._limits import Excess, check_refusals, sparse
 from scripts.harness import LASM, REGGIE, Tally
 
 PEER_PARTS: list[str] = []
@@ -25,14 +25,9 @@ def rasm(name: str, source: str, message: str, status: int = 1) -> Excess:
     return Excess(f"{name}.rasm", lambda _: source + RETURN, [LASM, "run"], message, status)
 
 
-def sparse(path: Path) -> None:
-    with path.open("wb") as file:
-        file.truncate(1 << 31)
-
-
 def of_source() -> list[Excess]:
     return [
-        Excess("huge.lua", sparse, [REGGIE], NO_MEMORY),
+        Excess("huge.lua", sparse(1 << 31), [REGGIE], NO_MEMORY),
         lua("locals", f"local {names(201)}", "more than 200 local variables"),
         lua("upvalues", f"local {names(61)} return function() return {names(61)} end", "more than 60 upvalues"),
         lua("nesting", "return " + "(" * 1_000_000, "too many syntax levels"),
