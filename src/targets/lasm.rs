@@ -57,9 +57,9 @@ impl AssemblerArguments {
         reporter: &Reporter,
     ) -> Option<Assembler> {
         let mut assembler = Assembler::plain(checks);
-        let mut links = Vec::new();
+        let (mut links, included) = (Vec::new(), Included::default());
         for link in &self.links {
-            match assembler.load(link, compiler) {
+            match assembler.load(link, compiler, &included) {
                 Ok(linked) => links.push(linked),
                 Err(errors) => reporter.report(&Input::name_of(&link.path), &errors),
             }
@@ -70,7 +70,8 @@ impl AssemblerArguments {
         };
         assembler.settings.target_version = self.target_version;
         assembler.settings.defines = self.defines.iter().map(define).collect();
-        assembler.linked_files = self.links.iter().filter_map(|link| FileId::of(&link.path)).collect();
+        let named = self.links.iter().filter_map(|link| FileId::of(&link.path));
+        assembler.linked_files = named.chain(included.0.take()).collect();
         (links.len() == self.links.len()).then_some(Assembler { links, ..assembler })
     }
 }
@@ -100,18 +101,18 @@ impl Assembler {
     }
 
     pub(crate) fn assemble(&self, input: &Input) -> Result<Assembly, Diagnostics> {
-        lasm_lang::assemble(&input.name, &input.bytes, &self.options(&Disk))
+        self.assemble_with(input, &Disk)
     }
 
     /// Assembles, and sees to it that none of the `outputs` replaces a file that is linked or included.
     pub(crate) fn assemble_for(&self, input: &Input, outputs: &mut Outputs) -> Result<Assembly, Diagnostics> {
         let included = Included::default();
-        let assembly = lasm_lang::assemble(&input.name, &input.bytes, &self.options(&included));
+        let assembly = self.assemble_with(input, &included);
         outputs.protect(included.0.take().into_iter().chain(self.linked_files.iter().cloned()));
         assembly
     }
 
-    fn options<'a>(&'a self, files: &'a dyn Files) -> AssembleOptions<'a> {
+    fn assemble_with(&self, input: &Input, files: &dyn Files) -> Result<Assembly, Diagnostics> {
         let mut options = AssembleOptions::default();
         options.target_version = self.settings.target_version;
         options.verify = !self.settings.checks.no_verify;
@@ -119,16 +120,16 @@ impl Assembler {
         options.defines = self.settings.defines.clone();
         options.links = self.links.iter().map(Linked::borrowed).collect();
         options.files = Some(files);
-        options
+        lasm_lang::assemble(&input.name, &input.bytes, &options)
     }
 
-    fn load(&self, link: &LinkArgument, compiler: &CompileOptions) -> Result<Linked, Diagnostics> {
+    fn load(&self, link: &LinkArgument, compiler: &CompileOptions, files: &dyn Files) -> Result<Linked, Diagnostics> {
         let input = Input::read(&link.path, &[Kind::Lasm, Kind::LuauSource, Kind::LuauChunk])?;
         let chunk = match input.kind {
             Kind::Lasm if link.symbol.is_none() => {
                 return Ok(Linked::Source { source: input.bytes, name: input.name });
             }
-            Kind::Lasm => self.assemble(&input)?.chunk,
+            Kind::Lasm => self.assemble_with(&input, files)?.chunk,
             Kind::LuauSource => lasm_luau::read(&luau::compile(&input, compiler)?)?,
             _ => Checks { deny_warnings: false, ..self.settings.checks }.read(&input.bytes)?,
         };

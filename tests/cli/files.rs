@@ -115,6 +115,8 @@ fn no_output_replaces_a_file_that_is_included_linked_or_on_the_class_path() {
     for line in ["asm a.lasm -o x.inc", "graph a.lasm -o x.inc", "graph a.lasm --link l.lasm -o l.lasm"] {
         scratch.lasm(line).fails(&["it is an input"]);
     }
+    let user = "extern f; function main() DUPCLOSURE R0, f; RETURN R0, 1; end";
+    scratch.pipe("asm - --link f=a.lasm -o x.inc", user).fails(&["it is an input"]);
     assert_eq!([scratch.read("x.inc"), scratch.read("l.lasm")], [b"let X = 1;", b"let Y = 2;"]);
 
     scratch.pipe("asm - -o lib.jar", ".class A\n.super B\n").quiet();
